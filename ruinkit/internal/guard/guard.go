@@ -1,0 +1,123 @@
+// Package guard checks what callers hand to a solver, so that every model
+// package rejects bad input in the same words.
+package guard
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+
+	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/config"
+)
+
+// Limits that every solver shares.
+const (
+	MaxGrid    = 10_000_000        // capitals in one call
+	MaxPaths   = 1_000_000_000_000 // paths in one simulation
+	MaxWorkers = 4096
+)
+
+// Invalid returns an error that wraps [estimate.ErrInvalid].
+func Invalid(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", estimate.ErrInvalid, fmt.Sprintf(format, args...))
+}
+
+// Finite rejects NaN and the infinities.
+func Finite(name string, x float64) error {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return Invalid("%s is %v; it must be finite", name, x)
+	}
+	return nil
+}
+
+// Positive accepts finite x > 0.
+func Positive(name string, x float64) error {
+	if !(x > 0) || math.IsInf(x, 0) {
+		return Invalid("%s is %v; it must be positive and finite", name, x)
+	}
+	return nil
+}
+
+// NonNegative accepts finite x ≥ 0.
+func NonNegative(name string, x float64) error {
+	if !(x >= 0) || math.IsInf(x, 0) {
+		return Invalid("%s is %v; it must be finite and at least 0", name, x)
+	}
+	return nil
+}
+
+// Probability accepts 0 < x < 1.
+func Probability(name string, x float64) error {
+	if !(x > 0 && x < 1) {
+		return Invalid("%s is %v; it must lie strictly between 0 and 1", name, x)
+	}
+	return nil
+}
+
+// Capitals accepts a grid of 1 to MaxGrid finite capitals ≥ 0, in any order.
+func Capitals(us []float64) error {
+	if len(us) == 0 {
+		return Invalid("the grid of capitals is empty")
+	}
+	if len(us) > MaxGrid {
+		return fmt.Errorf("%w: %d capitals, at most %d in one call", estimate.ErrLimit, len(us), MaxGrid)
+	}
+	for i, u := range us {
+		if !(u >= 0) || math.IsInf(u, 0) {
+			return NonNegative(fmt.Sprintf("capital [%d]", i), u)
+		}
+	}
+	return nil
+}
+
+// First returns the first error that is not nil.
+func First(errs ...error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Recover, when deferred, turns a panic into an error. It belongs in every
+// call and goroutine that runs a user's function.
+func Recover(err *error) {
+	if cause := recover(); cause != nil {
+		*err = Invalid("a function panicked: %v", cause)
+	}
+}
+
+// Options applies opts over the defaults, with the solver's own default
+// tolerance. Context and Progress are never nil in the result.
+func Options(tolerance float64, opts []estimate.Option) (config.Settings, error) {
+	s := config.Settings{
+		Tolerance:  tolerance,
+		Seed:       1,
+		Paths:      100_000,
+		Confidence: 0.99,
+		Workers:    runtime.GOMAXPROCS(0),
+	}
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&s)
+		}
+	}
+	if s.Context == nil {
+		s.Context = context.Background()
+	}
+	if s.Progress == nil {
+		s.Progress = func(int, int) {}
+	}
+	switch {
+	case s.Paths < 1:
+		return s, Invalid("Paths is %d; it must be at least 1", s.Paths)
+	case int64(s.Paths) > MaxPaths:
+		return s, fmt.Errorf("%w: %d paths, at most %d", estimate.ErrLimit, s.Paths, int64(MaxPaths))
+	case s.Workers < 1 || s.Workers > MaxWorkers:
+		return s, Invalid("Workers is %d; it must be from 1 to %d", s.Workers, MaxWorkers)
+	}
+	return s, First(Probability("Tolerance", s.Tolerance), Probability("Confidence", s.Confidence), s.Context.Err())
+}
