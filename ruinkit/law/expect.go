@@ -1,0 +1,160 @@
+package law
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"example.org/ruin/ruinkit/internal/num"
+)
+
+// Expect returns E f(Y), to about twelve digits. Breaks are the places where f
+// jumps or has a kink.
+func Expect(l Law, f func(y float64) float64, breaks ...float64) float64 {
+	if broken(l) || f == nil {
+		return math.NaN()
+	}
+	if m, ok := l.(Mixture); ok {
+		return m.sum(func(l Law) float64 { return Expect(l, f, breaks...) })
+	}
+	if sum, ok := sumAtoms(l, f); ok {
+		return sum
+	}
+	sum := 0.0
+	for _, h := range halves(l, breaks) {
+		part, _ := num.Integrate(func(s float64) float64 {
+			p := math.Exp(-s)
+			return f(h.at(p)) * p
+		}, h.depths[0], h.depths[len(h.depths)-1], precision, h.depths...)
+		sum += part
+	}
+	return sum
+}
+
+func sumAtoms(l Law, f func(float64) float64) (sum float64, ok bool) {
+	values, masses := Atoms(l)
+	if floats.Sum(masses) < 1-1e-12 {
+		return 0, false
+	}
+	for i, x := range values {
+		sum += masses[i] * f(x)
+	}
+	return sum, true
+}
+
+// A half is the law on one side of its median, as a function of the tail
+// probability p. It is smooth in s = −log p between consecutive depths.
+type half struct {
+	at     func(p float64) float64
+	depths []float64
+}
+
+func halves(l Law, breaks []float64) [2]half {
+	lower := half{func(p float64) float64 { return Quantile(l, p) }, []float64{math.Ln2, 2, 4, 8, 14, 24, 36}}
+	upper := half{func(p float64) float64 { return InverseSurvival(l, p) }, []float64{math.Ln2, 2, 4, 8, 14, 24, 36, 60, 120, 300, 690}}
+	add := func(h *half, p float64) {
+		if p < 0.5 && p > 1e-299 && (h == &upper || p > 1e-15) {
+			h.depths = append(h.depths, -math.Log(p))
+		}
+	}
+	for _, b := range append(Breaks(l), breaks...) {
+		for _, x := range []float64{math.Nextafter(b, math.Inf(-1)), b} {
+			add(&lower, CDF(l, x))
+			add(&upper, survival(l, x))
+		}
+	}
+	if index, ok := TailIndex(l); ok { // stop before y² overflows
+		for len(upper.depths) > 2 && floats.Max(upper.depths) > 300*index {
+			i := floats.MaxIdx(upper.depths)
+			upper.depths = append(upper.depths[:i], upper.depths[i+1:]...)
+		}
+	}
+	lower.depths, upper.depths = tidy(lower.depths), tidy(upper.depths)
+	return [2]half{lower, upper}
+}
+
+// Nodes returns at most n rising values with positive weights that stand in for
+// l when the expectations are of smooth functions, n from 1 to 200. A discrete
+// law with at most n atoms gives those. Any other gives its Gauss rule: in y for
+// a bounded law, and otherwise in a variable that is linear in the body and
+// logarithmic in the tails, so that no moment need exist.
+func Nodes(l Law, n int) (values, weights []float64) {
+	if broken(l) || n < 1 || n > 200 {
+		return nil, nil
+	}
+	xs, ws := Atoms(l)
+	if floats.Sum(ws) < 1-1e-12 {
+		xs, ws = nil, nil
+		rule := num.Legendre(max(16, n))
+		for _, h := range halves(l, []float64{0}) {
+			for i := 1; i < len(h.depths) && h.depths[i-1] < 60; i++ {
+				width := h.depths[i] - h.depths[i-1]
+				for j, x := range rule.X {
+					p := math.Exp(-h.depths[i-1] - width*x)
+					xs, ws = append(xs, h.at(p)), append(ws, rule.W[j]*width*p)
+				}
+			}
+		}
+	} else if len(xs) <= n {
+		return xs, ws
+	}
+	centre := Quantile(l, 0.5)
+	scale := max(floats.Max(xs)-centre, centre-floats.Min(xs))
+	to, from := func(z float64) float64 { return z }, func(z float64) float64 { return z }
+	if lo, hi := Support(l); math.IsInf(hi-lo, 1) {
+		to, from = math.Asinh, math.Sinh
+		if body := 4 * (Quantile(l, 0.95) - Quantile(l, 0.05)); body > 0 {
+			scale = body
+		}
+	}
+	for i, x := range xs {
+		xs[i] = to((x - centre) / scale)
+	}
+	values, weights = gauss(xs, ws, n)
+	for i, z := range values {
+		values[i] = centre + scale*from(z)
+	}
+	return values, weights
+}
+
+// gauss returns the Gauss rule of a discrete measure, by the Lanczos process
+// with full reorthogonalisation and the eigenvectors of its Jacobi matrix.
+func gauss(xs, ws []float64, n int) (nodes, weights []float64) {
+	jacobi := mat.NewSymDense(n, nil)
+	v := make([]float64, len(xs))
+	for i, w := range ws {
+		v[i] = math.Sqrt(w)
+	}
+	var basis [][]float64
+	for k := range n {
+		norm := floats.Norm(v, 2)
+		if !(norm > 1e-13) {
+			break
+		}
+		floats.Scale(1/norm, v)
+		basis = append(basis, v)
+		v = floats.MulTo(make([]float64, len(xs)), xs, v)
+		jacobi.SetSym(k, k, floats.Dot(v, basis[k]))
+		if k > 0 {
+			jacobi.SetSym(k-1, k, norm)
+		}
+		for range 2 {
+			for _, b := range basis {
+				floats.AddScaled(v, -floats.Dot(v, b), b)
+			}
+		}
+	}
+	var eigen mat.EigenSym
+	if len(basis) == 0 || !eigen.Factorize(jacobi.SliceSym(0, len(basis)), true) {
+		return nil, nil
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	for i, x := range eigen.Values(nil) {
+		if w := vectors.At(0, i) * vectors.At(0, i); w > 0 {
+			nodes, weights = append(nodes, x), append(weights, w)
+		}
+	}
+	return nodes, weights
+}

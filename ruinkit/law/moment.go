@@ -1,0 +1,167 @@
+package law
+
+import (
+	"math"
+
+	"example.org/ruin/ruinkit/internal/num"
+)
+
+// precision is the relative tolerance of every integral in this package.
+const precision = 1e-13
+
+// Mean returns E Y, which may be +Inf.
+func Mean(l Law) float64 {
+	if m, ok := l.(interface{ Mean() float64 }); ok && !broken(l) {
+		return m.Mean()
+	}
+	return Moment(l, 1)
+}
+
+// Moment returns E Y^k for k ≥ 0, which may be +Inf.
+func Moment(l Law, k int) float64 {
+	if broken(l) || k < 0 {
+		return math.NaN()
+	}
+	if k == 0 {
+		return 1
+	}
+	if m, ok := l.(interface{ Moment(int) float64 }); ok {
+		return m.Moment(k)
+	}
+	p := float64(k)
+	if index, ok := TailIndex(l); ok && index <= p*(1+1e-9) {
+		return math.Inf(1)
+	}
+	return byParts(l, func(x float64) float64 { return math.Pow(x, p) },
+		func(x, tail float64) float64 { return p * math.Pow(x, p-1) * tail })
+}
+
+// StopLoss returns E (Y − x)⁺, the integral of the survival function from x on.
+func StopLoss(l Law, x float64) float64 {
+	switch {
+	case broken(l) || math.IsNaN(x):
+		return math.NaN()
+	case math.IsInf(x, 0):
+		return max(0, -x)
+	}
+	if s, ok := l.(interface{ StopLoss(float64) float64 }); ok {
+		return s.StopLoss(x)
+	}
+	return area(l, x, math.Inf(1), times1)
+}
+
+// Layer returns the integral of the survival function from a to b: the expected
+// payment of a cover for the part of a claim between them. It is finite for a
+// finite b even if the mean is not.
+func Layer(l Law, a, b float64) float64 {
+	switch {
+	case broken(l) || math.IsNaN(a) || math.IsNaN(b):
+		return math.NaN()
+	case b <= a:
+		return 0
+	case math.IsInf(a, -1):
+		return math.Inf(1)
+	}
+	if _, ok := l.(interface{ StopLoss(float64) float64 }); ok {
+		from, to := StopLoss(l, a), StopLoss(l, b)
+		if to <= 0.999*from && !math.IsInf(to, 1) { // else the difference cancels
+			return from - to
+		}
+	}
+	return area(l, a, b, times1)
+}
+
+// MGF returns E exp(tY), which may be +Inf.
+func MGF(l Law, t float64) float64 {
+	if broken(l) {
+		return math.NaN()
+	}
+	if m, ok := l.(interface{ MGF(float64) float64 }); ok {
+		return m.MGF(t)
+	}
+	if t == 0 {
+		return 1
+	}
+	if m := 1 + t*MGFSecant(l, t); !(m < 0.01) {
+		return m
+	}
+	return Expect(l, func(y float64) float64 { return math.Exp(t * y) })
+}
+
+// MGFSecant returns (E exp(tY) − 1)/t without cancellation, and the mean at
+// t = 0. In its terms the Lundberg equation is λ·MGFSecant(R) = c, which has no
+// trivial root.
+func MGFSecant(l Law, t float64) float64 {
+	switch {
+	case broken(l) || math.IsNaN(t) || math.IsInf(t, 0):
+		return math.NaN()
+	case t == 0:
+		return Mean(l)
+	}
+	if m, ok := l.(interface{ MGFSecant(float64) float64 }); ok {
+		return m.MGFSecant(t)
+	}
+	return mgfSecant(l, t)
+}
+
+func mgfSecant(l Law, t float64) float64 {
+	if t > 0 && t >= MGFLimit(l) {
+		return math.Inf(1)
+	}
+	// A strong discount hides all of the law but its start.
+	return byParts(l, func(x float64) float64 { return math.Expm1(t*x) / t },
+		func(x, tail float64) float64 { return math.Exp(t*x + math.Log(tail)) }, -4/t, -40/t)
+}
+
+// byParts returns E g(Y) for a g with g(0) = 0, from slope(x, p) = g′(x)·p.
+func byParts(l Law, g func(float64) float64, slope func(x, tail float64) float64, breaks ...float64) float64 {
+	if sum, ok := sumAtoms(l, g); ok {
+		return sum
+	}
+	sum := area(l, 0, math.Inf(1), slope, breaks...)
+	lo, _ := Support(l)
+	below := func(x float64) float64 { return slope(-x, CDF(l, -x)) }
+	var part float64
+	if math.IsInf(lo, -1) {
+		part, _ = num.IntegrateTail(below, 0, spread(l), precision)
+	} else if lo < 0 {
+		mirrored := append(Breaks(l), Quantile(l, 1e-2), Quantile(l, 1e-6), Quantile(l, 1e-12))
+		for i := range mirrored {
+			mirrored[i] = -mirrored[i]
+		}
+		part, _ = num.Integrate(below, 0, -lo, precision, mirrored...)
+	}
+	return sum - part
+}
+
+func times1(_, tail float64) float64 { return tail }
+
+// area integrates f(x, P(Y > x)) from a finite a to b, where f(x, 0) = 0.
+func area(l Law, a, b float64, f func(x, tail float64) float64, breaks ...float64) float64 {
+	_, hi := Support(l)
+	b = min(b, hi)
+	start := survival(l, a)
+	if b <= a || start == 0 {
+		return 0
+	}
+	integrand := func(x float64) float64 {
+		if tail := survival(l, x); tail != 0 {
+			return f(x, tail)
+		}
+		return 0
+	}
+	scale := max(InverseSurvival(l, start/2)-a, 1e-6*math.Abs(a))
+	breaks = append(breaks, Breaks(l)...)
+	if a < 0 {
+		breaks = append(breaks, 0)
+	}
+	if math.IsInf(b, 1) {
+		sum, _ := num.IntegrateTail(integrand, a, scale, precision, breaks...)
+		return sum
+	}
+	for width := scale; width > 0 && a+width < b; width *= 4 {
+		breaks = append(breaks, a+width)
+	}
+	sum, _ := num.Integrate(integrand, a, b, precision, breaks...)
+	return sum
+}
