@@ -1,0 +1,66 @@
+package volterra
+
+import "math"
+
+// try solves t as one cell. If that is accurate enough, or t cannot be halved,
+// it adds the cell to the solution and returns it; otherwise it returns nil.
+func (s *sweep) try(t *target, in *input) *cell {
+	s.build(t.self)
+	start, width := t.kernel.start, t.kernel.width
+	self, stiffness := t.self.operator, s.layer/width
+
+	var rhs, coef series
+	for k := range rhs {
+		rhs[k] = in.sum[k] + stiffness*float64(2*k+1)*sign(k)*s.last
+	}
+	for k := range coef {
+		coef[k] = dot(&self.inverse[k], &rhs)
+	}
+	c, inflow := newCell(coef, 0), max(rhs[0], negligible)
+	defect := (in.defect + c.detail*lastTerms(self.matrix[0][:])/2) / inflow
+
+	// damping is about the residual that a unit error at an end would leave.
+	own := self.matrix[0][0]
+	damping := min(1, 1-s.mass+terms*max(s.mass-own, 0)) + terms*stiffness
+	in.sum[atRight] += dot(&self.matrix[atRight], &coef)
+	judge := func(p piece) piece {
+		left, right := ends(p.coef[:])
+		p.left, p.right = left+p.kinks[0].at(start)+p.kinks[1].at(start), right
+		leftSlope, rightSlope := endSlopes(&p.coef)
+		err := 2*lastTerms(p.coef[:]) +
+			math.Abs(stiffness*leftSlope+p.left-in.sum[atLeft])/(1+terms*terms*stiffness) +
+			math.Abs(stiffness*rightSlope+p.right-in.sum[atRight])/damping
+		if start == 0 {
+			err += math.Abs(p.left - s.initial)
+		}
+		p.scale = max(min(coef[0], right), Floor)
+		p.local = err / p.scale
+		return p
+	}
+	p := judge(piece{start: start, width: width, coef: coef})
+	if t.kernel.steps != nil || t.forcing.steps != nil {
+		// z′ jumps by a·w at an atom of the forcing, and by −a·w·z(0) at one of the kernel.
+		var projection series
+		q := piece{start: start, width: width, coef: coef, kinks: [2]kinks{
+			s.forcing.kinksOf(t.forcing, s.weight, &projection),
+			s.kernel.kinksOf(t.kernel, -s.weight*s.initial, &projection),
+		}}
+		for k, v := range projection {
+			q.coef[k] -= v
+		}
+		if q = judge(q); q.local < p.local {
+			p = q
+		}
+	}
+
+	rounding := 400 * epsilon / damping
+	allowed := max(s.allowed*s.slack(), rounding)
+	if !(p.local+defect <= allowed) && width > max(0x1p-46*start, negligible) && s.work < 3*budget {
+		return nil
+	}
+	c.carried = defect + (in.err+(self.err+4*epsilon)*math.Abs(coef[0])+stiffness*s.last*s.carried)/inflow + 4*epsilon
+	s.carried, p.carried = c.carried, c.carried
+	s.add(p)
+	s.done = s.end >= s.Reach || s.last < max(s.Level, Floor) || !(c.carried < 1e3)
+	return c
+}

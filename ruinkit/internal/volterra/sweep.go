@@ -1,0 +1,207 @@
+package volterra
+
+import (
+	"math"
+
+	"example.org/ruin/ruinkit/internal/guard"
+)
+
+// sweep is one pass over the cells from left to right.
+type sweep struct {
+	*Equation
+	Problem
+	forcing *tree
+	allowed float64 // the relative error that a cell may have of its own
+	Solution
+	carried float64 // the propagated relative error of the latest cell
+	done    bool
+	pairs   []pair // a stack of the lists in use
+}
+
+// cell is the projection of the solution on a solved cell.
+type cell struct {
+	coef        series
+	detail      float64 // estimates what the projection leaves out
+	carried     float64 // relative error handed on to later cells
+	left, right *cell
+}
+
+// pair is a source cell and the block that leads from it to a target.
+type pair struct {
+	source *cell
+	*block
+}
+
+// amount is a positive number with its absolute error.
+type amount struct{ value, err float64 }
+
+// target is a cell that is yet to be solved.
+type target struct {
+	kernel, forcing *node // the two tails on the cell
+	self            *block
+	beyond          amount  // the forcing at the right end
+	smooth          series  // the convolution with the sources that wider cells dealt with
+	smoothErr       float64 // its relative error
+	pairs           []pair  // the other sources
+}
+
+func newCell(coef series, carried float64) *cell {
+	c := &cell{coef: coef, carried: carried, detail: lastTerms(coef[:])}
+	if before := lastTerms(coef[:terms-2]); c.detail < before {
+		c.detail *= c.detail / before
+	}
+	return c
+}
+
+func join(left, right *cell) *cell {
+	var coef series
+	merge(coef[:], left.coef[:], right.coef[:])
+	c := newCell(coef, max(left.carried, right.carried))
+	c.left, c.right = left, right
+	return c
+}
+
+func (c *cell) halves() [2]*cell {
+	if c.left == nil {
+		left, right := halve(&c.coef)
+		c.left, c.right = newCell(left, c.carried), newCell(right, c.carried)
+	}
+	return [2]*cell{c.left, c.right}
+}
+
+// run solves octave after octave. Each has the whole past as its one source.
+func (s *sweep) run() *Solution {
+	before := s.integral(0)
+	s.initial = before
+	if s.layer > 0 {
+		s.initial = s.Initial
+	}
+	s.last = s.initial
+	var past *cell
+	for i := 0; !s.done; i++ {
+		t := target{kernel: s.kernel.octave(i), forcing: s.forcing.octave(i), self: s.self(max(i-1, 0))}
+		if i > 0 {
+			t.pairs = []pair{{past, s.child(s.self(i), 1)}}
+		}
+		// Integral is checked against the tail's own mass on the octave.
+		after := s.integral(t.forcing.start + t.forcing.width)
+		mismatch := math.Abs(before-after-s.share(t.forcing).value) / max(before, negligible)
+		t.beyond, before = amount{after, after * mismatch}, after
+		c := s.solve(&t)
+		if i > 0 && !s.done {
+			c = join(past, c)
+		}
+		past = c
+		s.done = s.done || s.end > math.MaxFloat64/8
+	}
+	return &s.Solution
+}
+
+func (s *sweep) integral(x float64) float64 {
+	v := s.forcing.Integral(x)
+	s.fail(guard.NonNegative("the integral of the claims' Survival", v))
+	return s.weight * v
+}
+
+// share returns the fall of the forcing across n.
+func (s *sweep) share(n *node) amount {
+	s.forcing.resolve(n)
+	return amount{s.weight * n.width * n.coef[0], s.weight * n.width * (n.err + n.noise)}
+}
+
+// solve returns the solution on t, or nil if the sweep ended inside it.
+func (s *sweep) solve(t *target) *cell {
+	in := s.convolve(t)
+	if s.err != nil {
+		s.done = true
+		return nil
+	}
+	if c := s.try(t, &in); c != nil {
+		return c
+	}
+
+	var halves [2]target
+	halves[0].kernel, halves[1].kernel = s.kernel.halves(t.kernel)
+	halves[0].forcing, halves[1].forcing = s.forcing.halves(t.forcing)
+	halves[0].smooth, halves[1].smooth = halve(&t.smooth)
+	share := s.share(halves[1].forcing)
+	halves[0].beyond, halves[1].beyond = amount{t.beyond.value + share.value, t.beyond.err + share.err}, t.beyond
+	var cells [2]*cell
+	for side := range halves {
+		base := len(s.pairs)
+		if side == 1 {
+			s.pairs = append(s.pairs, pair{cells[0], s.child(t.self, 1)})
+		}
+		for _, p := range t.pairs {
+			for from, source := range p.source.halves() {
+				if b := s.child(p.block, side-from); b.peak() > 0 {
+					s.pairs = append(s.pairs, pair{source, b})
+				}
+			}
+		}
+		half := &halves[side]
+		half.self, half.smoothErr, half.pairs = s.child(t.self, 0), t.smoothErr, s.pairs[base:]
+		cells[side] = s.solve(half)
+		s.pairs = s.pairs[:base]
+		if s.done {
+			return nil
+		}
+	}
+	return join(cells[0], cells[1])
+}
+
+// input is the right-hand side on a cell, without the cell's own share.
+type input struct {
+	sum    [rows]float64
+	err    float64 // propagated error of the mean
+	defect float64 // error of the mean from cutting the sources' series short
+}
+
+// convolve sums the sources of t. Those that give a smooth result move from
+// t.pairs into t.smooth, so that narrower cells need not visit them.
+func (s *sweep) convolve(t *target) (in input) {
+	s.spend(len(t.pairs) + nodeCost)
+	smoothErr := t.smoothErr * math.Abs(t.smooth[0])
+	unseen := 1e-19 * s.last / (s.weight * t.kernel.width)
+	rest := t.pairs[:0]
+	for _, p := range t.pairs {
+		c := &p.source.coef
+		if p.peak()*c[0] < unseen && c[0] > 0 {
+			rest = append(rest, p)
+			continue
+		}
+		s.build(p.block)
+		m := &p.matrix
+		mean := dot(&m[0], c)
+		err := math.Abs(mean)*p.source.carried + p.err*math.Abs(c[0])
+		defect := p.source.detail * lastTerms(m[0][:]) / 2
+		if p.rough < s.allowed/32 {
+			t.smooth[0] += mean
+			for k := 1; k < terms; k++ {
+				t.smooth[k] += dot(&m[k], c)
+			}
+			smoothErr += err + defect + p.rough*math.Abs(mean)/4
+			continue
+		}
+		in.sum[0] += mean
+		for k := 1; k < rows; k++ {
+			in.sum[k] += dot(&m[k], c)
+		}
+		in.err += err
+		in.defect += defect
+		rest = append(rest, p)
+	}
+	t.pairs, t.smoothErr = rest, smoothErr/max(math.Abs(t.smooth[0]), negligible)
+
+	share, known := s.share(t.forcing), t.smooth
+	left, right := ends(known[:])
+	known[0] += t.beyond.value
+	addIntegral(&known, t.forcing.coef[:], s.weight*t.forcing.width)
+	for k, v := range known {
+		in.sum[k] += v
+	}
+	in.sum[atLeft] += left + t.beyond.value + share.value
+	in.sum[atRight] += right + t.beyond.value
+	in.err += smoothErr + t.beyond.err + share.err
+	return in
+}
