@@ -3,23 +3,145 @@ package cell
 import (
 	"context"
 	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
 )
 
-// Session holds what a notebook's cells share.
-type Session struct{}
+// Session holds what a notebook's cells share. It is not safe for concurrent
+// use, but sessions are independent of each other.
+type Session struct {
+	home      string // the notebook's folder
+	dir       string // where programs run; %cd moves it
+	temp      string
+	env       []string
+	timeout   time.Duration
+	maxOutput int
+	group     *processGroup
+	module    module
 
-// New starts a session. The caller must close it.
-func New(config Config) (*Session, error) { return nil, errors.ErrUnsupported }
-
-// Close ends the session's processes and removes its files.
-func (s *Session) Close() error { return nil }
-
-// Execute runs one cell.
-func (s *Session) Execute(ctx context.Context, c Cell, emit func(Output)) error {
-	return errors.ErrUnsupported
+	memory   memory
+	goflags  []string
+	autoget  bool
+	displays map[string]bool // the display ids seen so far
 }
 
-// ExecuteAll runs cells in order until one fails.
+// New starts a session. The caller must close it.
+func New(config Config) (*Session, error) {
+	home, err := filepath.Abs(config.Dir)
+	if err != nil {
+		return nil, err
+	}
+	if info, err := os.Stat(home); err != nil || !info.IsDir() {
+		return nil, fmt.Errorf("%s is not a folder", home)
+	}
+	temp, err := os.MkdirTemp("", "ruinkit-")
+	if err != nil {
+		return nil, err
+	}
+	if temp, err = filepath.Abs(temp); err != nil {
+		return nil, err
+	}
+	s := &Session{
+		home: home, dir: home, temp: temp, env: slices.Concat(os.Environ(), config.Env),
+		timeout: config.Timeout, maxOutput: config.MaxOutput,
+		group: &processGroup{temp: temp}, autoget: true, displays: map[string]bool{},
+	}
+	if s.maxOutput <= 0 {
+		s.maxOutput = DefaultMaxOutput
+	}
+	if err := s.openModule(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// Close ends the session's processes and removes its files.
+func (s *Session) Close() error {
+	s.group.kill(false)
+	return os.RemoveAll(s.temp)
+}
+
+// Execute runs one cell: its special commands, then its Go code. It passes the
+// outputs to emit, one at a time and none after it returns. A failure is an
+// [*Error]. Cancelling ctx ends every process that the session has started,
+// and leaves the session ready for another cell.
+func (s *Session) Execute(ctx context.Context, c Cell, emit func(Output)) error {
+	return s.ExecuteAll(ctx, []Cell{c}, func(int) {}, emit)
+}
+
+// ExecuteAll runs cells in order until one fails, as [Session.Execute] would,
+// and calls begin with the index of each before its first output.
+//
+// It builds ahead, as far as the next special command that could change a
+// build. So a cell whose Go code rewrites the source of an imported package
+// must be followed by a shell line for later cells to see the change.
 func (s *Session) ExecuteAll(ctx context.Context, cells []Cell, begin func(index int), emit func(Output)) error {
-	return errors.ErrUnsupported
+	var ahead batch
+	for i, c := range cells {
+		begin(i)
+		out := &sink{emit: emit, left: s.maxOutput}
+		if err := s.execute(ctx, c, cells[i+1:], &ahead, out); err != nil {
+			return s.explain(ctx, err, c.Number, 1)
+		}
+	}
+	return nil
+}
+
+func (s *Session) execute(ctx context.Context, c Cell, later []Cell, ahead *batch, out *sink) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	src, err := split(c)
+	if err != nil {
+		return err
+	}
+	for _, sp := range src.specials {
+		if err := s.special(ctx, src, sp, out); err != nil {
+			return err
+		}
+	}
+	if src.code == "" {
+		return nil
+	}
+	if len(*ahead) == 0 {
+		if *ahead, err = s.plan(ctx, src, later); err != nil {
+			return err
+		}
+	}
+	next := (*ahead)[0]
+	*ahead = (*ahead)[1:]
+	if next.binary == "" {
+		if next.binary, err = s.build(ctx, next.program); err != nil {
+			return err
+		}
+	}
+	s.memory = next.memory
+	return s.runProgram(ctx, next, out)
+}
+
+// explain turns any error into an [*Error], placed as given if it has no place.
+func (s *Session) explain(ctx context.Context, err error, cell, line int) *Error {
+	var failure *Error
+	if !errors.As(err, &failure) {
+		failure = &Error{Cause: SystemError, Message: err.Error()}
+	}
+	if failure.Line == 0 {
+		failure.Cell, failure.Line = cell, line
+	}
+	if ctx.Err() != nil && failure.Cause != Interrupt {
+		failure = interruption(ctx)
+		failure.Cell, failure.Line = cell, line
+	}
+	failure.Message = s.shorten(failure.Message)
+	for i, text := range failure.Detail {
+		failure.Detail[i] = s.shorten(text)
+	}
+	return failure
+}
+
+func interruption(ctx context.Context) *Error {
+	return &Error{Cause: Interrupt, Message: "the cell was stopped", wrapped: ctx.Err()}
 }
