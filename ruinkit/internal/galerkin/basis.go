@@ -1,0 +1,118 @@
+package galerkin
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"example.org/ruin/ruinkit/internal/num"
+)
+
+const (
+	terms      = 8         // Legendre polynomials per cell
+	checkTerms = 6         // the same in the solve that measures the error
+	points     = 2 * terms // nodes that fix a product of two such polynomials, integrated once
+)
+
+// block is a linear map between the coefficients of two cells.
+type block [terms][terms]float64
+
+// rule is a Gauss-Legendre rule on [−1, 1], with Pₙ and Pₙ′ at its nodes.
+type rule struct {
+	t, w     []float64
+	p, slope [][points]float64
+}
+
+var coarse, fine = newRule(terms), newRule(points)
+
+func newRule(n int) rule {
+	r := rule{make([]float64, n), make([]float64, n), make([][points]float64, n), make([][points]float64, n)}
+	unit := num.Legendre(n)
+	for q, x := range unit.X {
+		r.t[q], r.w[q] = 2*x-1, 2*unit.W[q]
+		legendre(r.p[q][:], r.t[q])
+		r.slope[q][1] = 1
+		for k := 2; k < points; k++ {
+			r.slope[q][k] = r.slope[q][k-2] + float64(2*k-1)*r.p[q][k-1]
+		}
+	}
+	return r
+}
+
+// recurrence holds (k − 1)/k, to keep divisions out of legendre.
+var recurrence = func() (c [points + 1]float64) {
+	for k := 1; k < len(c); k++ {
+		c[k] = float64(k-1) / float64(k)
+	}
+	return c
+}()
+
+// legendre fills p with P₀(t), P₁(t), ….
+func legendre(p []float64, t float64) {
+	before, last := 1.0, t
+	p[0], p[1] = before, last
+	for k := 2; k < len(p); k++ {
+		x := t * last
+		before, last = last, x+recurrence[k]*(x-before)
+		p[k] = last
+	}
+}
+
+// integrals fills v with ½∫ₜ¹ Pₙ for each n.
+func integrals(v []float64, t float64) {
+	var p [points + 1]float64
+	legendre(p[:len(v)+1], t)
+	v[0] = (1 - t) / 2
+	for n := 1; n < len(v); n++ {
+		v[n] = (p[n-1] - p[n+1]) / float64(4*n+2)
+	}
+}
+
+// accumulation returns the map from the first n coefficients of g on a cell of
+// unit width to the moments of its integral up to the right end. The integral's
+// top term Pₙ becomes −Pₙ₋₁, which keeps its value at the left end: this Radau
+// projection is what damps fast switching and frequent claims.
+func accumulation(n int) (s block) {
+	s[0][0], s[1][0] = 0.5, -0.5
+	for k := 1; k < n; k++ {
+		c := 1 / float64(4*k+2)
+		s[k-1][k] = c
+		if k+1 < n {
+			s[k+1][k] = -c
+		} else {
+			s[k][k] = c
+		}
+	}
+	for m := range n {
+		floats.Scale(1/float64(2*m+1), s[m][:])
+	}
+	return s
+}
+
+// sign returns (−1)ⁿ = Pₙ(−1).
+func sign(n int) float64 { return float64(1 - 2*(n&1)) }
+
+// addProduct adds the vector a times the row-major matrix b to dst. The
+// matrices are mostly too small to repay a call to BLAS.
+func addProduct(dst, a, b []float64) {
+	n := len(dst)
+	if n >= 16 {
+		for k, x := range a {
+			floats.AddScaled(dst, x, b[k*n:(k+1)*n])
+		}
+		return
+	}
+	for j := range dst {
+		sum := 0.0
+		for k, x := range a {
+			sum += x * b[k*n+j]
+		}
+		dst[j] += sum
+	}
+}
+
+// multiply sets dst to a times b, where all are row-major with d columns.
+func multiply(dst, a, b []float64, d int) {
+	clear(dst)
+	for r := 0; r < len(a); r += d {
+		addProduct(dst[r:r+d], a[r:r+d], b)
+	}
+}
