@@ -8,17 +8,17 @@ import (
 )
 
 // Markdown shows Markdown, which may hold LaTeX between dollars. Given args, it
-// formats as fmt.Sprintf does, and strings among them stay text: they cannot
-// start a formula, a tag or emphasis.
+// formats as fmt.Sprintf does, and all but a float64 or an int stay text: they
+// cannot start a formula, a tag, a link or emphasis.
 //
 //	ruinkit.Markdown("The exponent is $R = %.4f$.", r)
 func Markdown(format string, args ...any) {
 	escaped := Map(args, func(arg any) any {
 		switch arg.(type) {
-		case string, error, fmt.Stringer:
-			return markdownText{arg}
+		case float64, int: // may stand in a formula
+			return arg
 		}
-		return arg
+		return markdownText{arg}
 	})
 	showMarkdown(sprintf(format, args), sprintf(format, escaped))
 }
@@ -52,10 +52,14 @@ func (t markdownText) Format(f fmt.State, verb rune) {
 		switch {
 		case r == '\n' || r == '\r':
 			fmt.Fprint(f, " ")
-		case strings.ContainsRune(`<>&[]\`, r):
+		case r == '$' || r == '\\':
+			// MathJax reads the page after Markdown has undone its escapes, but
+			// finds no formula that crosses an element.
+			fmt.Fprintf(f, "<span>&#%d;</span>", r)
+		case strings.ContainsRune(`<>&[]:@=`, r):
 			// MathJax would read \[ as the start of a formula.
 			fmt.Fprintf(f, "&#%d;", r)
-		case strings.ContainsRune("`*_#$|~!+-.", r):
+		case strings.ContainsRune("`*_#|~!+-.", r):
 			fmt.Fprintf(f, `\%c`, r)
 		default:
 			fmt.Fprintf(f, "%c", r)

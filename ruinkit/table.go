@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"example.org/ruin/internal/markup"
@@ -30,7 +32,8 @@ func NewTable(caption string, header ...string) *Table {
 }
 
 // Row adds a row with one cell per column. A float64 is rounded, an
-// [estimate.Value] shows its error, and anything else prints as in fmt.Sprint.
+// [estimate.Value] shows its error, a time.Time its date, nil nothing, and
+// anything else prints as in fmt.Sprint.
 func (t *Table) Row(cells ...any) *Table {
 	if len(cells) != len(t.header) && t.err == nil {
 		t.err = fmt.Errorf("row %d has %d cells for %d columns", len(t.rows)+1, len(cells), len(t.header))
@@ -88,6 +91,8 @@ func (t *Table) format(cell any) (text string, numeric bool) {
 		return number(v.X, t.digits) + " ± " + number(v.Err, 2), true
 	case int, int64, uint64:
 		return strings.Replace(fmt.Sprint(v), "-", "−", 1), true
+	case time.Time:
+		return strings.TrimSuffix(v.Format(time.DateTime), " 00:00:00"), false
 	case nil:
 		return "", false
 	}
@@ -110,7 +115,7 @@ func number(x float64, digits int) string {
 		return fmt.Sprintf("%.0f", x)
 	}
 	text := fmt.Sprintf("%.*g", digits, x)
-	if text != fmt.Sprintf("%.14g", x) {
+	if rounded, _ := strconv.ParseFloat(text, 64); math.Abs(rounded-x) > 1e-14*x {
 		text = fmt.Sprintf("%#.*g", digits, x)
 	}
 	mantissa, exponent, scientific := strings.Cut(text, "e")

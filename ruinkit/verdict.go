@@ -48,7 +48,28 @@ func (c Claim) judge(relation string, computed, expected []float64, tolerances [
 	if c.printed != nil {
 		row.Printed = new(wire.Number(at(c.printed, shown)))
 	}
+	if len(computed) > 1 {
+		row.Mean = means(computed, expected, slack)
+	}
 	return row, shown
+}
+
+// means averages over the points where both numbers are finite, if there are any.
+func means(computed, expected []float64, slack func(int) float64) *wire.Mean {
+	var sum wire.Mean
+	var n wire.Number
+	for i, x := range computed {
+		if finite(x) && finite(at(expected, i)) {
+			sum.Computed += wire.Number(x)
+			sum.Expected += wire.Number(at(expected, i))
+			sum.Tolerance += wire.Number(slack(i))
+			n++
+		}
+	}
+	if n == 0 {
+		return nil
+	}
+	return &wire.Mean{Expected: sum.Expected / n, Computed: sum.Computed / n, Tolerance: sum.Tolerance / n}
 }
 
 func (c Claim) validate(n int, expected []float64, tolerances []Tolerance) error {

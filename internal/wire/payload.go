@@ -48,12 +48,21 @@ type Check struct {
 	// of the worst point, which lies at At if the grid was given.
 	Points  int     `json:"points,omitempty"`
 	At      *Number `json:"at,omitempty"`
+	Mean    *Mean   `json:"mean,omitempty"`
 	Verdict string  `json:"verdict"`
 
 	// Only a failed check says why, and where it was called.
 	Reason string `json:"reason,omitempty"`
 	File   string `json:"file,omitempty"`
 	Line   int    `json:"line,omitempty"`
+}
+
+// Mean holds a grid check's averages over the points where both numbers are
+// finite. Unlike the worst point, they do not jump with rounding.
+type Mean struct {
+	Expected  Number `json:"expected"`
+	Computed  Number `json:"computed"`
+	Tolerance Number `json:"tolerance"`
 }
 
 // Figure rides with the figure's image/png. Name is safe as a file name.

@@ -79,7 +79,7 @@ func (f *frame) draw(withLegend bool) {
 	for _, k := range order {
 		f.series(k)
 	}
-	f.Stroke(framePen, append(box(0, 0, w, h), point(w/2, 0)))
+	f.Stroke(framePen, append(box(0, 0, w, h), point(0.1, 0))) // overshoots, to join the last corner
 	verticalAxis(&f.Layer, f.y, 0, -1)
 	f.horizontalAxis(xTicks)
 	if f.bar != nil {

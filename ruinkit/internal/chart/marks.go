@@ -92,8 +92,23 @@ func (f *frame) line(s Series, l look) {
 		}
 		lines = append(lines, points[r[0]:r[1]])
 	}
+	if jagged(points) {
+		l.pen.Width = min(l.pen.Width, lineWidth/2)
+	}
 	f.lines(l.pen, lines...)
 	f.dots(l, markers[0], 2*l.pen.Width, lone)
+}
+
+// jagged reports whether a line turns so often that a full stroke would blot it,
+// as on a path of a diffusion.
+func jagged(points []vg.Point) bool {
+	turns := 0
+	for i := 2; i < len(points); i++ {
+		if (points[i].Y-points[i-1].Y)*(points[i-1].Y-points[i-2].Y) < -0.01 {
+			turns++
+		}
+	}
+	return turns > 150
 }
 
 // lines clips and strokes polylines. Over a heat map they get a white edge.

@@ -149,7 +149,11 @@ func (f *frame) writeNote(n note) {
 		return
 	}
 	if f.bar != nil || n.optional {
-		f.Fill(faded(white, 0.85), box(best.Min.X-1.5, best.Min.Y+1, best.Max.X+1.5, best.Max.Y))
+		backing := white
+		if f.bar != nil {
+			backing = faded(white, 0.85)
+		}
+		f.Fill(backing, box(best.Min.X-1.5, best.Min.Y+1, best.Max.X+1.5, best.Max.Y))
 	}
 	f.Write(n.text, best.Min, ink)
 	f.busy.rectangle(vg.Rectangle{Min: best.Min.Sub(point(2, 0)), Max: best.Max.Add(point(2, 0))})

@@ -122,6 +122,10 @@ func (f Figure) looks() [][]look {
 				taken[which] = append(taken[which], turn)
 			}
 		}
+		if slices.ContainsFunc(p.Series, func(s Series) bool { return s.Kind == Heat }) {
+			take(colourTurn, 0) // blue and green are lost on a heat map
+			take(colourTurn, 2)
+		}
 		for k, s := range p.Series {
 			for _, which := range s.features() {
 				if turn, known := turns[key{name(s, n, k), which}]; known {

@@ -74,7 +74,9 @@ func roundTicks(from, to, steps float64) []tick {
 		case v == 0:
 			label = "0"
 		case size >= 1e6 || size < 1e-3:
-			label = scientific(v)
+			if label = scientific(v); !strings.Contains(label, "×") { // as its neighbours are written
+				label = strings.Replace(label, "10^", "1×10^", 1)
+			}
 		}
 		ticks = append(ticks, tick{v, strings.Replace(label, "-", "−", 1)})
 	}
@@ -100,8 +102,8 @@ func (s scale) logTicks(horizontal bool) []tick {
 		switch {
 		case s.from > -3.7 && s.to < 4.3:
 			return strconv.FormatFloat(v, 'f', max(-k, 0), 64)
-		case m == 1 && k == 0:
-			return "1"
+		case k == 0 || k == 1:
+			return strconv.FormatFloat(v, 'f', 0, 64)
 		case m == 1:
 			return fmt.Sprintf("10^{%d}", k)
 		}
