@@ -5,8 +5,6 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"sync/atomic"
-
-	"example.org/ruin/ruinkit/law"
 )
 
 // Rand is one worker's source of random numbers, xoshiro256++. It is a concrete
@@ -14,6 +12,7 @@ import (
 type Rand struct {
 	_       [64]byte // keeps workers' states on separate cache lines
 	state   state
+	lanes   lanes
 	std     *rand.Rand
 	streams []*Stream
 	stop    *flag
@@ -59,6 +58,9 @@ func (r *Rand) seed(seed, block uint64) {
 	b := mix(key ^ mix(^block))
 	a := mix(key + b)
 	r.state = state{a, b, mix(a), mix(b)}
+	for i := range uint64(16) {
+		r.lanes[i/4][i%4] = mix(a+i+1) ^ mix(b-i-1)
+	}
 	for _, s := range r.streams {
 		s.used = batch
 	}
@@ -91,66 +93,3 @@ func (r *Rand) Std() *rand.Rand { return r.std }
 // Cancelled reports whether the simulation's context is done. The engine asks
 // after every path; a path that can be very long should ask too, and return.
 func (r *Rand) Cancelled() bool { return r.stop.Load() }
-
-const batch = 128
-
-// Stream draws from one law in batches, which is faster than the law's Rand.
-type Stream struct {
-	used   uint
-	buffer [batch]float64
-	fill   func(dst []float64)
-}
-
-// Stream returns a stream of draws from the valid law l. Make it once per
-// worker, not per path.
-func (r *Rand) Stream(l law.Law) *Stream {
-	s := &Stream{used: batch, fill: r.filler(l)}
-	r.streams = append(r.streams, s)
-	return s
-}
-
-// Next returns the next draw.
-func (s *Stream) Next() float64 {
-	if s.used >= batch {
-		s.refill()
-	}
-	s.used++
-	return s.buffer[(s.used-1)%batch]
-}
-
-// Fill fills dst with draws. For long runs it is faster still than [Stream.Next].
-func (s *Stream) Fill(dst []float64) { s.fill(dst) }
-
-//go:noinline
-func (s *Stream) refill() {
-	s.fill(s.buffer[:])
-	s.used = 0
-}
-
-func (r *Rand) filler(l law.Law) func([]float64) {
-	switch l := l.(type) {
-	case law.Exponential:
-		return func(dst []float64) { r.fillExp(dst, 1/l.Rate) }
-	case law.Gamma:
-		if phases := int(l.Shape); float64(phases) == l.Shape && phases >= 1 && phases <= 8 {
-			var more [batch]float64
-			return func(dst []float64) {
-				r.fillExp(dst, 1/l.Rate)
-				for ; len(dst) > 0; dst = dst[min(batch, len(dst)):] {
-					part := more[:min(batch, len(dst))]
-					for range phases - 1 {
-						r.fillExp(part, 1/l.Rate)
-						for i, x := range part {
-							dst[i] += x
-						}
-					}
-				}
-			}
-		}
-	}
-	return func(dst []float64) {
-		for i := range dst {
-			dst[i] = l.Rand(r.std)
-		}
-	}
-}

@@ -5,7 +5,7 @@ import "math"
 // The ziggurat covers the density exp(−x) by 256 layers of equal area. A draw
 // picks a layer and a place along it, and is done at once if that place lies in
 // the layer's core, wholly under the density. The standard library's version
-// has 32 bits of resolution and cannot be inlined into a batch.
+// has 32 bits of resolution and draws through an interface.
 const zigguratEdge = 7.69711747013104972 // where the base layer's tail begins
 
 type layer struct {
@@ -37,32 +37,4 @@ func (r *Rand) expEdge(x uint64) float64 {
 		return y
 	}
 	return r.Exp()
-}
-
-// fillExp fills dst with exponential numbers of the given mean.
-func (r *Rand) fillExp(dst []float64, mean float64) {
-	for len(dst) > 0 {
-		n, x := r.fillCore(dst, mean)
-		if n == len(dst) {
-			return
-		}
-		dst[n] = mean * r.expEdge(x)
-		dst = dst[n+1:]
-	}
-}
-
-// fillCore fills dst until a draw misses the core, and returns that draw's place
-// and bits. It calls nothing, so the state stays in registers.
-func (r *Rand) fillCore(dst []float64, mean float64) (n int, x uint64) {
-	s := r.state
-	for ; n < len(dst); n++ {
-		s, x = s.next()
-		l := &layers[uint8(x)]
-		if x>>11 >= l.core {
-			break
-		}
-		dst[n] = float64(int64(x>>11)) * l.step * mean
-	}
-	r.state = s
-	return n, x
 }
