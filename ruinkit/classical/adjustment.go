@@ -31,13 +31,17 @@ func (m Model) Adjustment() (r float64, err error) {
 	if !(limit > 0) {
 		return 0, fmt.Errorf("%w: Claims has a heavy tail, so there is no adjustment coefficient", estimate.ErrHeavyTail)
 	}
-	excess := func(r float64) float64 { return m.Rate/m.Premium*law.MGFSecant(m.Claims, r) + m.layer()*r - 1 }
-	r, err = num.PositiveRoot(excess, (1-rho)/(law.Mean(m.Claims)+m.layer()), limit)
+	r, err = num.PositiveRoot(m.lundberg, (1-rho)/(law.Mean(m.Claims)+m.layer()), limit)
 	if err != nil {
 		return 0, fmt.Errorf("%w: the Lundberg equation has no root below %v, where the generating function of Claims ends",
 			estimate.ErrUnsupported, limit)
 	}
 	return r, nil
+}
+
+// lundberg returns the left side of the Lundberg equation less the right, over r.
+func (m Model) lundberg(r float64) float64 {
+	return m.Rate*law.MGFSecant(m.Claims, r) + m.Sigma*r*m.Sigma/2 - m.Premium
 }
 
 // LundbergBound returns exp(−Ru), an upper bound on ψ(u). Err is the error of
