@@ -77,7 +77,13 @@ func (r *Result) summarise() {
 			high = betaQuantile(hits+1, n-hits, 1-tail)
 		}
 		p := min(t.Sum[i]/n*unit(t.Max[i]), 1)
-		r.P[i], r.Low[i], r.High[i] = p, max(min(low*hit, p)-t.Bias[i], 0), min(max(high*hit, p)+t.Bias[i], 1)
+		low, high = min(low*hit, p), max(high*hit, p)
+		if t.Squares[i] != t.Sum[i] {
+			// Nearly equal weights look like hits that almost never fail, whose
+			// upper arm is short. Unlike hits, they may be skewed upwards.
+			high = max(high, min(2*p-low, t.Max[i]))
+		}
+		r.P[i], r.Low[i], r.High[i] = p, max(low-t.Bias[i], 0), min(high+t.Bias[i], 1)
 		r.Err[i] = max(p-r.Low[i], r.High[i]-p)
 	}
 }
