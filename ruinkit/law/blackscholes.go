@@ -65,6 +65,14 @@ func (b BlackScholesReturn) InverseSurvival(p float64) float64 {
 	return math.Expm1(-math.Log(p*(up+down)/down) / up)
 }
 
+// Quantile implements [Quantile].
+func (b BlackScholesReturn) Quantile(p float64) float64 {
+	if up, down := b.rates(); p < up/(up+down) {
+		return math.Expm1(math.Log(p*(up+down)/up) / down)
+	}
+	return b.InverseSurvival(1 - p)
+}
+
 // Mean implements [Mean].
 func (b BlackScholesReturn) Mean() float64 {
 	growth := b.Drift + b.Sigma*b.Sigma/2

@@ -2,6 +2,7 @@ package law
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -51,27 +52,25 @@ type half struct {
 }
 
 func halves(l Law, breaks []float64) [2]half {
-	lower := half{func(p float64) float64 { return Quantile(l, p) }, []float64{math.Ln2, 2, 4, 8, 14, 24, 36}}
-	upper := half{func(p float64) float64 { return InverseSurvival(l, p) }, []float64{math.Ln2, 2, 4, 8, 14, 24, 36, 60, 120, 300, 690}}
-	add := func(h *half, p float64) {
-		if p < 0.5 && p > 1e-299 && (h == &upper || p > 1e-15) {
-			h.depths = append(h.depths, -math.Log(p))
+	breaks = slices.Concat(Breaks(l), breaks, []float64{0})
+	side := func(at, tail func(Law, float64) float64, deepest float64) half {
+		depths := []float64{math.Ln2, 2, 4, 8, 14, 24, 36, 60, 120, 300, deepest}
+		for _, b := range breaks {
+			depths = append(depths, -math.Log(tail(l, math.Nextafter(b, math.Inf(-1)))), -math.Log(tail(l, b)))
+		}
+		depths = slices.DeleteFunc(depths, func(s float64) bool { return !(s >= math.Ln2 && s <= deepest) })
+		return half{func(p float64) float64 { return at(l, p) }, tidy(depths)}
+	}
+	below, above := 36.0, 690.0 // the depths at which 1 − p and p leave float64
+	if _, ok := l.(distribution); ok {
+		if lo, _ := Support(l); !math.IsInf(lo, -1) {
+			below = above
 		}
 	}
-	for _, b := range append(Breaks(l), breaks...) {
-		for _, x := range []float64{math.Nextafter(b, math.Inf(-1)), b} {
-			add(&lower, CDF(l, x))
-			add(&upper, survival(l, x))
-		}
+	if index, ok := TailIndex(l); ok {
+		above = min(above, max(2, 300*index)) // stop before y² overflows
 	}
-	if index, ok := TailIndex(l); ok { // stop before y² overflows
-		for len(upper.depths) > 2 && floats.Max(upper.depths) > 300*index {
-			i := floats.MaxIdx(upper.depths)
-			upper.depths = append(upper.depths[:i], upper.depths[i+1:]...)
-		}
-	}
-	lower.depths, upper.depths = tidy(lower.depths), tidy(upper.depths)
-	return [2]half{lower, upper}
+	return [2]half{side(Quantile, CDF, below), side(InverseSurvival, survival, above)}
 }
 
 // Nodes returns at most n rising values with positive weights that stand in for
@@ -87,7 +86,7 @@ func Nodes(l Law, n int) (values, weights []float64) {
 	if floats.Sum(ws) < 1-1e-12 {
 		xs, ws = nil, nil
 		rule := num.Legendre(max(16, n))
-		for _, h := range halves(l, []float64{0}) {
+		for _, h := range halves(l, nil) {
 			for i := 1; i < len(h.depths) && h.depths[i-1] < 60; i++ {
 				width := h.depths[i] - h.depths[i-1]
 				for j, x := range rule.X {

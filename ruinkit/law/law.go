@@ -7,7 +7,7 @@
 // survival function. A user's own law therefore starts as two methods, or a
 // [Custom], and gains speed and accuracy with each closed form that it adds. A
 // law with atoms or kinks should say where they are, through methods like
-// [Atoms] and [Breaks].
+// [Atoms] and [Breaks], and one with negative values should add [CDF].
 //
 // Laws are immutable values and safe for concurrent use. Constructors return no
 // error: solvers call [Validate], and the functions here return NaN for a law
@@ -109,13 +109,13 @@ func probe(l Law) error {
 		last, x := at0, 0.0
 		for size := 1e-30; ; size *= 4 {
 			s := l.Survival(x)
-			if !(s >= 0 && s <= 1+1e-12) {
+			if !(s >= -1e-12 && s <= 1+1e-12) {
 				return guard.Invalid("Survival(%g) is %v; it must lie in [0, 1]", x, s)
 			}
 			if sign*(s-last) > 1e-12 {
-				return guard.Invalid("Survival rises near %g; it must never rise", x)
+				return guard.Invalid("Survival rises near %g; it must be P(Y > x), which never rises", x)
 			}
-			if sign > 0 && s < 1e-100 || sign < 0 && s >= 1 {
+			if sign > 0 && s < 1e-100 && at0 > 0 || sign < 0 && s >= 1 {
 				break
 			}
 			if size > 1e300 {

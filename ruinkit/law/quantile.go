@@ -2,12 +2,14 @@ package law
 
 import "math"
 
+type distribution interface{ CDF(float64) float64 }
+
 // CDF returns P(Y ≤ x).
 func CDF(l Law, x float64) float64 {
 	if broken(l) {
 		return math.NaN()
 	}
-	if c, ok := l.(interface{ CDF(float64) float64 }); ok {
+	if c, ok := l.(distribution); ok {
 		return c.CDF(x)
 	}
 	return 1 - survival(l, x)
@@ -63,8 +65,13 @@ func InverseSurvival(l Law, p float64) float64 {
 
 // Quantile returns the least x with P(Y ≤ x) ≥ p, for p in [0, 1].
 func Quantile(l Law, p float64) float64 {
-	if q, ok := l.(interface{ Quantile(float64) float64 }); ok && p > 0 && p < 1 && !broken(l) {
-		return q.Quantile(p)
+	if p > 0 && p < 1 && !broken(l) {
+		if q, ok := l.(interface{ Quantile(float64) float64 }); ok {
+			return q.Quantile(p)
+		}
+		if c, ok := l.(distribution); ok && p < 1e-4 { // 1 − p would lose digits
+			return invert(func(x float64) float64 { return -c.CDF(x) }, -p)
+		}
 	}
 	return InverseSurvival(l, 1-p)
 }

@@ -52,7 +52,8 @@ func Breaks(l Law) []float64 {
 
 // TailIndex returns the γ for which P(Y > x) varies regularly like x^−γ, and
 // whether there is one. Without a closed form it asks whether the slope on
-// logarithmic axes has settled by the time that the tail leaves float64.
+// logarithmic axes has settled by the time that the tail leaves float64, and
+// returns that slope: three digits of γ up to 50, and more for a smaller γ.
 func TailIndex(l Law) (index float64, ok bool) {
 	if broken(l) {
 		return 0, false
