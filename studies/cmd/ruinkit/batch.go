@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -80,6 +81,25 @@ func (b *batch) each(ctx context.Context, paths []string, do job) error {
 }
 
 func homeOf(path string) study.Home { return study.HomeOf(filepath.Dir(path)) }
+
+func homesOf(paths []string) (homes []study.Home) {
+	for _, path := range paths {
+		homes = append(homes, homeOf(path))
+	}
+	return homes
+}
+
+// onePage refuses --page for notebooks that have several ledgers.
+func onePage(page string, homes []study.Home) error {
+	if page != "" && len(slices.Compact(slices.Clone(homes))) > 1 {
+		return errors.New("--page needs the notebooks of one folder")
+	}
+	return nil
+}
+
+func contents(r *study.Result) string {
+	return plural(len(r.Figures), "figure") + ", " + plural(len(r.Checks), "check")
+}
 
 // near shortens a path below the current folder.
 func near(path string) string {

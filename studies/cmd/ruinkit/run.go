@@ -19,6 +19,7 @@ type runCommand struct {
 	batch
 	Parameter []string `short:"p" sep:"none" placeholder:"NAME=VALUE" help:"Set a parameter of one notebook, and write to another folder."`
 	Out       string   `short:"o" placeholder:"FOLDER" help:"Write here and leave the study alone (default with -p: a folder under out/)."`
+	Page      string   `placeholder:"FILE" help:"Also write the ledger as a Markdown page."`
 }
 
 func (c *runCommand) Run(ctx context.Context) error {
@@ -43,6 +44,9 @@ func (c *runCommand) Run(ctx context.Context) error {
 			return err
 		}
 	}
+	if err := onePage(c.Page, homes); err != nil {
+		return err
+	}
 	inPlace := c.Out == "" && len(given) == 0
 	err = c.each(ctx, paths, func(i int, opts study.Options) (string, error) {
 		opts.Parameters = given
@@ -57,21 +61,22 @@ func (c *runCommand) Run(ctx context.Context) error {
 		if err := home.Save(ctx, result); err != nil {
 			return "", errors.Join(failures, err)
 		}
-		summary := plural(len(result.Figures), "figure") + ", " + plural(len(result.Checks), "check")
+		summary := contents(result)
 		if failures != nil || !inPlace {
 			summary += ", written to " + near(home.Notebooks)
 		}
 		return summary, failures
 	})
-	if err != nil || !inPlace {
-		return err
-	}
-	for _, folder := range selected.Folders {
-		if err := study.HomeOf(folder).Prune(ctx); err != nil {
-			return err
+	if err == nil && inPlace {
+		for _, folder := range selected.Folders {
+			err = errors.Join(err, study.HomeOf(folder).Prune(ctx))
 		}
 	}
-	return nil
+	// The page follows the ledger, which the notebooks that passed have changed.
+	if c.Page != "" && ctx.Err() == nil {
+		err = errors.Join(err, homes[0].WritePage(ctx, c.Page))
+	}
+	return err
 }
 
 // destination returns the home that receives a notebook's results.

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"example.org/ruin/internal/markup"
 	"example.org/ruin/internal/wire"
 	"example.org/ruin/studies/internal/cell"
 	"example.org/ruin/studies/internal/ledger"
@@ -133,18 +132,8 @@ func (r *Result) Failures() error {
 	var failures []error
 	for _, row := range r.Checks {
 		if row.Verdict == wire.Failed {
-			failures = append(failures, r.Failure(row))
+			failures = append(failures, fmt.Errorf("%s: %s", r.Path, row.Failure()))
 		}
 	}
 	return errors.Join(failures...)
-}
-
-// Failure describes a failed check, with its notebook, cell and line.
-func (r *Result) Failure(row ledger.Row) error {
-	place := fmt.Sprintf("%s, line %d", row.File, row.Line)
-	if own := fmt.Sprintf("cell %d", row.Cell); row.File != own {
-		place = own + ", at " + place
-	}
-	return fmt.Errorf("%s: %s: check failed: %s %s: %s: %s",
-		r.Path, place, row.Paper, row.Result, markup.Plain(row.Claim), markup.Plain(row.Reason))
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"example.org/ruin/studies/internal/atomicfile"
 	"example.org/ruin/studies/internal/ledger"
@@ -112,6 +113,29 @@ func (h Home) Prune(ctx context.Context) error {
 		}
 	}
 	return b.Commit()
+}
+
+// Orphans returns an error that names the notebooks whose results [Home.Prune]
+// would drop, or nil.
+func (h Home) Orphans() error {
+	rows, err := ledger.Read(h.Ledger())
+	if err != nil {
+		return err
+	}
+	var paths []string
+	for _, row := range rows {
+		paths = append(paths, row.Path)
+	}
+	for _, folder := range h.figureFolders() {
+		if x, err := readIndex(folder); err == nil && x.Notebook != "" {
+			paths = append(paths, x.Notebook)
+		}
+	}
+	slices.Sort(paths)
+	if paths = slices.DeleteFunc(slices.Compact(paths), h.Has); len(paths) > 0 {
+		return fmt.Errorf("checks or figures are saved for notebooks that are gone: %s", strings.Join(paths, ", "))
+	}
+	return nil
 }
 
 // lock takes the home's lock and clears what a killed run left behind.
