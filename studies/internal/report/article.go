@@ -1,0 +1,170 @@
+package report
+
+import (
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/yuin/goldmark/ast"
+
+	"example.org/ruin/studies/internal/ledger"
+	"example.org/ruin/studies/internal/notebook"
+	"example.org/ruin/studies/internal/study"
+)
+
+// An article writes one notebook to a document.
+//
+// A heading that opens the first Markdown cell is the title, and a paragraph
+// right below it the abstract. The table of checks goes before the references.
+type article struct {
+	*study.Result
+	Options
+	doc   *document
+	prose []*prose // of each Markdown cell
+
+	title, abstract ast.Node
+	first           int // the cell that holds them
+	top             int // the level of the highest heading after the title
+
+	checks       int      // the number written so far
+	pending      []string // checks in a row, which share a block
+	inReferences bool
+	tabled       bool // whether the table of checks has been written
+}
+
+func newArticle(r *study.Result, opts Options) *article {
+	a := &article{Result: r, Options: opts, prose: make([]*prose, len(r.Notebook.Cells)), first: -1, top: 6}
+	for i, c := range r.Notebook.Cells {
+		if c.Type != notebook.Markdown {
+			continue
+		}
+		a.prose[i] = parseProse(nil, c.Source, func(address string) string { return a.linkedImage(c, address) })
+		for n := a.prose[i].root.FirstChild(); n != nil; n = n.NextSibling() {
+			h, isHeading := n.(*ast.Heading)
+			if isHeading && a.first < 0 && h.Level == 1 {
+				a.title = h
+				if next, ok := h.NextSibling().(*ast.Paragraph); ok {
+					a.abstract = next
+				}
+			} else if isHeading {
+				a.top = min(a.top, h.Level)
+			}
+			if a.first < 0 {
+				a.first = i
+			}
+		}
+	}
+	return a
+}
+
+func (a *article) plainTitle() string {
+	if a.title == nil {
+		return a.Name()
+	}
+	return a.prose[a.first].plain(a.title)
+}
+
+func (a *article) at(cell int) { a.doc.place = fmt.Sprintf("%s: cell %d", a.Path, cell+1) }
+
+func (a *article) write(d *document) {
+	a.doc = d
+	for _, p := range a.prose {
+		if p != nil {
+			p.doc = d
+		}
+	}
+	a.head()
+	for i, c := range a.Notebook.Cells {
+		a.at(i)
+		switch c.Type {
+		case notebook.Markdown:
+			a.flushChecks()
+			a.blocks(a.prose[i])
+		case notebook.Code:
+			a.code(c)
+		}
+	}
+	d.place = a.Path
+	a.flushChecks()
+	a.checkTable()
+	a.provenance()
+}
+
+func (a *article) head() {
+	a.at(max(a.first, 0))
+	title, abstract := literal(a.Name()), ""
+	if a.title != nil {
+		title = a.prose[a.first].children(a.title)
+	}
+	if a.abstract != nil {
+		abstract = a.prose[a.first].children(a.abstract)
+	}
+	a.doc.line("#article([%s], [Report of the notebook #raw(%s)], [%s], [%s])",
+		title, quote(filepath.Base(a.Path)), abstract, a.outcome())
+}
+
+var referencesHeading = regexp.MustCompile(`(?i)^(references?|bibliography|literature)$`)
+
+// blocks writes Markdown, whose headings are those of the article.
+func (a *article) blocks(p *prose) {
+	for n := p.root.FirstChild(); n != nil; n = n.NextSibling() {
+		h, isHeading := n.(*ast.Heading)
+		switch {
+		case n == a.title || n == a.abstract:
+		case isHeading && referencesHeading.MatchString(p.plain(h)):
+			place := a.doc.place
+			a.checkTable()
+			a.doc.place, a.inReferences = place, true
+			a.doc.line("#heading(level: 2, numbering: none)[%s]", p.children(h))
+		case isHeading:
+			a.inReferences = false
+			a.doc.line("#heading(level: %d)[%s]", 2+max(h.Level-a.top, 0), p.children(h))
+		case a.inReferences:
+			a.doc.line("#references[%s]", p.node(n))
+		default:
+			a.doc.line("%s", p.node(n))
+		}
+	}
+}
+
+func (a *article) code(c *notebook.Cell) {
+	if a.Code && !isSetUp(c.Source) {
+		a.flushChecks()
+		a.doc.line("#listing(%s, lang: \"go\")", quote(strings.Trim(c.Source, "\r\n")))
+	}
+	for _, out := range c.Outputs {
+		if err := a.output(out); err != nil {
+			a.doc.fail(err)
+		}
+	}
+}
+
+// isSetUp reports whether a cell holds only commands for the build, or nothing.
+func isSetUp(source string) bool {
+	return !slices.ContainsFunc(strings.Split(source, "\n"), func(line string) bool {
+		line = strings.TrimSpace(line)
+		return line != "" && line != "%noautoget" && line != "%autoget" && !strings.HasPrefix(line, "!*")
+	})
+}
+
+// outcome sums up the checks and names the results that were not reproduced.
+func (a *article) outcome() string {
+	if len(a.Checks) == 0 {
+		return ""
+	}
+	text := literal(ledger.Tally(a.Checks) + ".")
+	for _, exception := range exceptions {
+		var results []string
+		for _, row := range a.Checks {
+			if name := literal(row.Result); row.Verdict == exception.verdict && !slices.Contains(results, name) {
+				results = append(results, name)
+			}
+		}
+		if len(results) > 0 {
+			text += literal(" "+exception.lead+" ") + strings.Join(results, literal(", ")) + literal(".")
+		}
+	}
+	return text
+}

@@ -1,0 +1,69 @@
+// Package report typesets notebooks that have run as articles in PDF.
+//
+// A notebook's Markdown, code and outputs become Typst source, in the style of
+// typesetter/style.typ. Node.js then converts the formulas from LaTeX and
+// compiles the source, with npm packages that [Open] installs on first use. A
+// report holds no date, and the same results give the same bytes.
+package report
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"example.org/ruin/internal/wire"
+	"example.org/ruin/studies/internal/ledger"
+	"example.org/ruin/studies/internal/study"
+)
+
+// Options adjust a report.
+type Options struct {
+	// Code shows the code cells.
+	Code bool
+	// Papers spell out the keys by which checks name them.
+	Papers []ledger.Paper
+}
+
+// Article returns the report of one notebook. Errors name the notebook and cell.
+func (t *Typesetter) Article(ctx context.Context, r *study.Result, opts Options) ([]byte, error) {
+	a := newArticle(r, opts)
+	d := newDocument(a.plainTitle())
+	a.write(d)
+	return t.typeset(ctx, d)
+}
+
+// Volume returns the reports of several notebooks, after a cover and contents.
+func (t *Typesetter) Volume(ctx context.Context, title string, results []*study.Result, opts Options) ([]byte, error) {
+	var rows []ledger.Row
+	for _, r := range results {
+		rows = append(rows, r.Checks...)
+	}
+	d := newDocument(title)
+	d.line("#cover([%s], [%s], %s)", literal(title), literal(fmt.Sprintf("Reports of %d notebooks", len(results))), verdicts(rows, opts.Papers))
+	for _, r := range results {
+		newArticle(r, opts).write(d)
+	}
+	return t.typeset(ctx, d)
+}
+
+// verdicts returns a table that counts each paper's verdicts.
+func verdicts(rows []ledger.Row, papers []ledger.Paper) string {
+	if len(rows) == 0 {
+		return "none"
+	}
+	var cells []string
+	for _, g := range ledger.ByPaper(rows, papers) {
+		cells = append(cells, citation(g.Paper))
+		for _, verdict := range []string{wire.Reproduced, wire.Corrected, wire.Failed} {
+			cells = append(cells, quote(strconv.Itoa(ledger.Count(g.Rows, verdict))))
+		}
+	}
+	return "verdict-table(.." + array(cells) + ")"
+}
+
+func citation(p ledger.Paper) string {
+	if p.Title == "" {
+		return "[" + literal(p.Name()) + "]"
+	}
+	return "[" + literal(p.Name()+", ") + "#emph[" + literal(p.Title) + "]]"
+}
