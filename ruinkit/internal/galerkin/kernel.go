@@ -3,7 +3,7 @@ package galerkin
 import "math"
 
 // negligible is a probability that cannot matter even beside [Floor].
-const negligible = Floor * 1e-30
+const negligible = Floor * 1e-20
 
 // coupling returns the claim operator from a source cell to a target cell at or
 // above it,
@@ -92,12 +92,12 @@ func (t *tail) addSlices(k *block, target, source span, lo, hi float64, s stage)
 	}
 }
 
-// addOuter adds w·a·bᵀ.
+// addOuter adds w·a·bᵀ. It is the solver's inner loop, and so is written out.
 func (k *block) addOuter(w float64, a, b *[terms]float64) {
+	b0, b1, b2, b3, b4, b5, b6, b7 := b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7]
 	for m := range k {
-		c, row := w*a[m], &k[m]
-		for n := range row {
-			row[n] += c * b[n]
-		}
+		c, r := w*a[m], &k[m]
+		r[0], r[1], r[2], r[3] = r[0]+c*b0, r[1]+c*b1, r[2]+c*b2, r[3]+c*b3
+		r[4], r[5], r[6], r[7] = r[4]+c*b4, r[5]+c*b5, r[6]+c*b6, r[7]+c*b7
 	}
 }
