@@ -1,0 +1,180 @@
+package invest
+
+import (
+	"example.org/ruin/ruinkit/law"
+)
+
+// claimTerm integrates the claims' part of the equation,
+//
+//	E J(x − Y) − J(x) = −∫ F̄(x − y) dJ(y) over y < x,
+//
+// exactly for piecewise polynomials J. A block depends only on the widths of
+// two cells and their distance, so it serves many meshes and plans.
+type claimTerm struct {
+	atoms      staircase
+	smooth     tail
+	end        float64 // F̄ is negligible from here on
+	blocks     map[cellPair]*block
+	narrowings map[float64]*block
+}
+
+type cellPair struct {
+	target, source float64 // widths
+	gap            float64 // negative for a cell with itself
+	open           bool    // J has no jump at the source's left end
+}
+
+func newClaimTerm(claims law.Law, scale float64) (*claimTerm, error) {
+	c := &claimTerm{atoms: newStaircase(law.Atoms(claims)), blocks: map[cellPair]*block{}, narrowings: map[float64]*block{}}
+	var err error
+	c.smooth, err = tabulation{
+		name: "Claims", survival: claims.Survival, atoms: c.atoms, breaks: law.Breaks(claims),
+		scale: scale, least: 1e-16 * smallest, relax: 1,
+	}.run()
+	c.end = c.smooth.end()
+	if n := len(c.atoms.sizes); n > 0 {
+		c.end = max(c.end, c.atoms.sizes[n-1])
+	}
+	return c, err
+}
+
+// moments returns the first n integrals of F̄ against the Legendre polynomials of a range.
+func (c *claimTerm) moments(from, length float64, n int) (out [wide]float64) {
+	if from < c.end {
+		c.atoms.addMoments(out[:n], from, length)
+		c.smooth.addMoments(out[:n], from, length, -1, 2/length)
+	}
+	return out
+}
+
+// between returns the block by which cell j acts on cell i ≥ j, or nil if no claim
+// reaches that far.
+func (c *claimTerm) between(g mesh, i, j int) *block {
+	pair := cellPair{g.width(i), g.width(j), g[i] - g[j+1], j == 0}
+	if pair.gap >= c.end {
+		return nil
+	}
+	b := c.blocks[pair]
+	if b == nil {
+		b = c.compute(pair)
+		c.blocks[pair] = b
+	}
+	return b
+}
+
+func (c *claimTerm) compute(p cellPair) *block {
+	// b starts as ∬ P_k(x) P_m(y) F̄(x − y); near and far are ∫ P_k(x) F̄(x − e) for
+	// the source's right and left end e.
+	var b block
+	var near, far [wide]float64
+	switch {
+	case p.gap < 0:
+		far = c.moments(0, p.target, wide)
+		b = overTriangle(&far, p.target)
+	case p.target > p.source:
+		b, _, _ = c.overRectangle(p.target, p.source, p.gap)
+		near, far = c.moments(p.gap, p.target, terms), c.moments(p.gap+p.source, p.target, terms)
+	default:
+		var mirror block
+		mirror, near, far = c.overRectangle(p.source, p.target, p.gap)
+		for k := range terms {
+			for m := range terms {
+				b[k][m] = sign(k+m) * mirror[m][k]
+			}
+		}
+	}
+	if p.open {
+		clear(far[:])
+	}
+	for k := range b {
+		b[k] = b[k].againstSlopes(-2 / p.source)
+		for m := range terms {
+			b[k][m] += near[k] - sign(m)*far[k]
+		}
+	}
+	return &b
+}
+
+// overTriangle returns ∬ P_k(x) P_m(y) f(x − y) over 0 < y < x < width, from the
+// moments of f.
+func overTriangle(moments *[wide]float64, width float64) (b block) {
+	table, low, high := triangle(), (*series)(moments[:terms]), (*series)(moments[terms:])
+	for k := range terms {
+		for m := range k + 1 {
+			t := &table[k][m]
+			b[k][m] = width * (low.dot((*series)(t[:terms])) + high.dot((*series)(t[terms:])))
+			b[m][k] = sign(k+m) * b[k][m]
+		}
+	}
+	return b
+}
+
+// overRectangle returns ∬ P_k(x) P_m(y) F̄(x − y) for x in a cell of width big that lies
+// gap above the cell of y, of width small ≤ big. The lines of constant x − y cut
+// the rectangle into two triangles, whose moments it also returns, and a
+// parallelogram.
+func (c *claimTerm) overRectangle(big, small, gap float64) (b block, near, far [wide]float64) {
+	near, far = c.moments(gap, small, wide), c.moments(gap+big, small, wide)
+	// Mirrored in both cells, the near triangle has the shape of the far one.
+	mirrored := near
+	for n := range mirrored {
+		mirrored[n] *= sign(n)
+	}
+	b, nearPart := overTriangle(&far, small), overTriangle(&mirrored, small)
+	if big > small {
+		narrow, parts := c.narrowing(small/big), [2]block{b, nearPart}
+		b, nearPart = block{}, block{}
+		b.addProduct(1, narrow, &parts[0], terms)
+		nearPart.addProduct(1, narrow, &parts[1], terms)
+		c.addParallelogram(&b, big, small, gap)
+	}
+	for k := range terms {
+		for m := range terms {
+			b[k][m] += sign(k+m) * nearPart[k][m]
+		}
+	}
+	return b, near, far
+}
+
+func (c *claimTerm) addParallelogram(b *block, big, small, gap float64) {
+	moments := c.moments(gap+small, big-small, terms)
+	var weights series // of a rule that integrates polynomials against F̄
+	for m := range terms {
+		weights.add(moments[m], &analysis[m])
+	}
+	var sums, transposed block
+	for j, y := range gauss.X {
+		var t, before series
+		now := weights
+		for i, s := range gauss.X {
+			t[i] = 2*(s*(big-small)+y*small)/big - 1
+		}
+		for k := range terms {
+			sum, r, f := 0.0, rise[k], fall[k]
+			for i := range t {
+				sum += now[i]
+				now[i], before[i] = r*t[i]*now[i]-f*before[i], now[i]
+			}
+			sums[k][j], transposed[j][k] = sum, analysis[k][j]/float64(2*k+1)
+		}
+	}
+	b.addProduct(small, &sums, &transposed, terms)
+}
+
+// narrowing returns in row k the series of P_k on the last share of its cell.
+func (c *claimTerm) narrowing(share float64) *block {
+	b := c.narrowings[share]
+	if b == nil {
+		b = new(block)
+		var p, weights series
+		for i, x := range gauss.X {
+			legendre(p[:], 1-2*share*(1-x))
+			for m := range terms {
+				weights[m] = analysis[m][i]
+			}
+			b.addOuter(1, &p, &weights)
+		}
+		c.narrowings[share] = b
+	}
+	return b
+}

@@ -1,0 +1,160 @@
+package invest
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.org/ruin/ruinkit/law"
+)
+
+// farthest is where a mesh must end, in typical claims.
+const farthest = 0x1p240
+
+// outlook is what a plan does at large capitals.
+type outlook struct {
+	settled float64   // from here on it grows like one power of the capital
+	amounts []float64 // what it holds in the end, if that is bounded
+	rate    float64   // the Lundberg exponent of those amounts, or 0
+	certain bool      // the capital does not drift away, so ruin is certain
+}
+
+// survey probes a plan at capitals that double.
+func (s *solver) survey(plan Plan) (o outlook, err error) {
+	if s.MarketRate == 0 {
+		if err := s.hold(&plan, s.scale, make([]float64, s.stocks())); err != nil {
+			return o, err
+		}
+		plan = Never
+	}
+	amounts := make([]float64, s.stocks())
+	if err := s.hold(&plan, 0, amounts); err != nil {
+		return o, err
+	}
+	var total, growth float64
+	o.certain = true
+	for k := -4; k <= 128; k++ {
+		x := math.Ldexp(s.scale, k)
+		if err := s.hold(&plan, x, amounts); err != nil {
+			return o, err
+		}
+		next := floats.Sum(amounts) + 1e-3*s.scale
+		if k > 0 && k < 100 && math.Abs(next/total/growth-1) > 0.07 {
+			o.settled = x
+		}
+		total, growth = next, next/total
+		if k >= 64 && k%32 == 0 && s.drift(x, amounts) > 0 {
+			o.certain = false
+		}
+	}
+	if n := len(plan.edges); n > 0 {
+		o.settled = max(o.settled, plan.edges[n-1])
+	}
+	if math.Abs(growth-1) < 1e-6 {
+		o.amounts = amounts
+		if !o.certain && s.light {
+			o.rate, _ = s.lundbergRoot(func(r float64) float64 {
+				return s.market.rule.expect(amounts, func(gain float64) float64 { return math.Expm1(-r * gain) })
+			}, true)
+		}
+	}
+	return o, nil
+}
+
+// drift returns x times the rate at which log x grows at a large capital x, and 0
+// if that is within rounding of it.
+func (s *solver) drift(x float64, amounts []float64) float64 {
+	profit := s.margin
+	if math.IsInf(profit, -1) {
+		profit = s.Premium - s.Rate*law.Layer(s.Claims, 0, x)
+	}
+	gain := s.MarketRate * floats.Dot(amounts, s.market.means)
+	drag := s.MarketRate * s.market.rule.expect(amounts, func(gain float64) float64 {
+		return max(gain-x*math.Log1p(max(gain/x, -1)), 0)
+	})
+	if drift := profit + gain - drag; !(math.Abs(drift) < 1e-13*math.Abs(gain)) {
+		return drift
+	}
+	return 0
+}
+
+// firstEdges returns the mesh to start from: cells that double, cut down to what
+// an exponential decay allows and at the places where J is known to be rough.
+func (s *solver) firstEdges(t task, o outlook) []float64 {
+	end := max(64*s.scale, 4*t.reach)
+	if o.rate > 0 {
+		depth := min(o.rate*t.reach, -math.Log(t.floor))
+		if t.reach == 0 {
+			depth = -math.Log(t.floor)
+		}
+		t.reach = depth / o.rate
+		end = 1.3 * (depth - math.Log(t.tolerance/100)) / o.rate
+	}
+	end = min(max(end, 4*o.settled), farthest*s.scale)
+	var edges []float64
+	var cut func(a, b float64)
+	cut = func(a, b float64) {
+		if allowed := 2.8 * math.Pow(t.tolerance/1e-5*math.Exp(o.rate*max(a-t.reach, 0)), 1.0/lowTerms); a < end && o.rate*(b-a) > allowed {
+			cut(a, (a+b)/2)
+			cut((a+b)/2, b)
+		} else if a < end {
+			edges = append(edges, b)
+		}
+	}
+	for a, b := 0.0, s.scale; a < end; a, b = b, 2*b {
+		cut(a, b)
+	}
+	end = edges[len(edges)-1]
+	for _, e := range t.edges {
+		if e < end || o.rate == 0 {
+			edges = append(edges, e)
+		}
+	}
+	return edges
+}
+
+// roughPlaces returns the capitals where J is known not to be smooth.
+func (s *solver) roughPlaces(stages []Plan) (places []float64) {
+	if len(s.breaks) <= 40 {
+		places = slices.Clone(s.breaks)
+	} else {
+		for i, mass := range s.claims.atoms.masses {
+			if mass > 0.025 {
+				places = append(places, s.claims.atoms.sizes[i])
+			}
+		}
+	}
+	for _, p := range stages {
+		if len(places)+len(p.edges) <= maxCells/2 {
+			places = append(places, p.edges...)
+		}
+	}
+	return places
+}
+
+// remainder estimates ψ at the end of the mesh, where the solution takes it to be
+// 0, and the factor by which it falls when the capital grows by half. It sums the
+// drops of J as a geometric series, since they hardly depend on that end.
+func (s *solver) remainder(sol *solution, t task) (rest, ratio float64) {
+	end := sol.j.mesh.end()
+	a, b, c := sol.j.at(0.4*end), sol.j.at(0.6*end), sol.j.at(0.9*end)
+	ratio = (b - c) / (a - b)
+	switch size := max(math.Abs(a), math.Abs(b), math.Abs(c)); {
+	case sol.local[sol.j.mesh.find(0.6*end)] > 0.01*size: // J has sunk below its own error
+		rest, ratio = size, 0
+	case ratio > 0 && ratio < 0.985 && a > b:
+		rest = 2 * (b - c) * ratio / (1 - ratio)
+	default:
+		rest, ratio = 1000*size, 1
+	}
+	// Claims far beyond the end leave no trace in the drops.
+	plan, amounts, claims := t.stages[len(t.stages)-1], make([]float64, s.stocks()), 0.0
+	for x := end; x < s.claims.end && s.hold(&plan, x, amounts) == nil; x *= 2 {
+		claims += s.Rate * x * s.Claims.Survival(x) / (s.Premium + s.MarketRate*max(floats.Dot(amounts, s.market.means), 0))
+	}
+	if t.events > 0 {
+		claims = min(claims, float64(t.events)*s.Claims.Survival(end))
+	}
+	return min(max(rest, claims), 1), ratio
+}

@@ -1,0 +1,174 @@
+package invest
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// piece is a plan on a range of capitals, as one polynomial per stock.
+type piece struct {
+	from, to float64
+	amounts  []power
+	kind     kind
+	jumps    bool // the plan jumps at from
+	rough    bool // the polynomials missed the tolerance
+}
+
+// kind tells which constraints bind: bit j that stock j is held, and full that
+// the limit is reached. A plan is not smooth where its kind changes.
+type kind uint32
+
+const full kind = 1 << maxStocks
+
+func (p *piece) local(x float64) float64 { return 2*(x-p.from)/(p.to-p.from) - 1 }
+
+// holding is a plan's value at one capital.
+type holding struct {
+	x       float64
+	amounts []float64
+	kind    kind
+}
+
+func (h holding) distance(o holding) float64 { return floats.Distance(h.amounts, o.amounts, 1) }
+
+// fitter cuts a plan into pieces, and locates its jumps on the way.
+type fitter struct {
+	stocks    int
+	sample    func(x float64, amounts []float64) kind
+	tolerance float64 // relative to the largest amount
+	halvings  int     // the steps that locate a jump
+	most      int     // the cuts that one call of fit may make
+
+	pieces     []piece
+	span, size float64
+	cuts       int
+}
+
+func (f *fitter) at(x float64, amounts []float64) holding {
+	if amounts == nil {
+		amounts = make([]float64, f.stocks)
+	}
+	return holding{x, amounts, f.sample(x, amounts)}
+}
+
+// fit appends the pieces of the plan between two capitals.
+func (f *fitter) fit(from, to float64) {
+	f.span, f.size, f.cuts = to-from, 0, 0
+	inset := max(1e-13*f.span, 0x1p-51*to)
+	f.split(piece{from: from, to: to}, f.at(from+inset, nil), f.at(to-inset, nil))
+}
+
+// split fits p, given the plan just inside its ends.
+func (f *fitter) split(p piece, left, right holding) {
+	var samples [terms + 2]holding
+	samples[0], samples[terms+1] = left, right
+	store := make([]float64, terms*f.stocks)
+	for i, s := range gauss.X {
+		samples[i+1] = f.at(min(max(p.from+(p.to-p.from)*s, left.x), right.x), store[i*f.stocks:(i+1)*f.stocks])
+	}
+	change, steepest := -1, 0
+	for i, h := range samples[:terms+1] {
+		next := samples[i+1]
+		f.size = max(f.size, floats.Sum(h.amounts), floats.Sum(next.amounts))
+		if h.kind != next.kind {
+			change = i
+		}
+		if h.distance(next) > samples[steepest].distance(samples[steepest+1]) {
+			steepest = i
+		}
+	}
+	miss := p.interpolate(&samples)
+	share := (p.to - p.from) / f.span
+	good := change < 0 && miss*math.Sqrt(share) <= f.tolerance*f.size
+	if good || f.cuts >= f.most || share < math.Ldexp(4, -f.halvings) || p.to-p.from < 1e-13*p.to {
+		p.rough = !good && f.cuts >= f.most
+		f.pieces = append(f.pieces, p)
+		return
+	}
+	f.cuts++
+	if change >= 0 {
+		steepest = change
+	}
+	below, above, found := f.locate(samples[steepest], samples[steepest+1])
+	if !found {
+		below = f.at((p.from+p.to)/2, nil)
+		above = below
+	}
+	jumps := below.distance(above) > 0.02*max(floats.Sum(below.amounts), floats.Sum(above.amounts))
+	f.split(piece{from: p.from, to: above.x, jumps: p.jumps}, left, below)
+	if above.x < p.to {
+		f.split(piece{from: above.x, to: p.to, jumps: jumps}, above, right)
+	}
+}
+
+// interpolate sets the polynomials of p and returns an estimate of their error.
+func (p *piece) interpolate(samples *[terms + 2]holding) (miss float64) {
+	p.amounts, p.kind = make([]power, len(samples[0].amounts)), samples[terms/2].kind
+	for j := range p.amounts {
+		var values series
+		for i := range values {
+			values[i] = samples[i+1].amounts[j] - samples[1].amounts[j]
+		}
+		s := analysis.apply(&values)
+		s[0] += samples[1].amounts[j]
+		p.amounts[j] = s.power()
+		miss += s.top()
+		for _, h := range [2]holding{samples[0], samples[terms+1]} {
+			miss += math.Abs(p.amounts[j].at(p.local(h.x)) - h.amounts[j])
+		}
+	}
+	return miss
+}
+
+// locate closes in on a change of kind, or else on a jump, between two samples.
+func (f *fitter) locate(below, above holding) (_, _ holding, found bool) {
+	step := below.distance(above)
+	for range f.halvings {
+		mid := f.at((below.x+above.x)/2, nil)
+		lower := mid.kind != below.kind
+		if below.kind == above.kind {
+			lower = below.distance(mid) > mid.distance(above)
+		}
+		if lower {
+			above = mid
+		} else {
+			below = mid
+		}
+		if below.kind == above.kind && below.distance(above) < 0.3*step {
+			return below, above, false
+		}
+	}
+	return below, above, true
+}
+
+// tabulate returns the pieces of a plan in each cell of a mesh.
+func (s *solver) tabulate(g mesh, plan Plan) (cells [][]piece, err error) {
+	cells = make([][]piece, g.cells())
+	if plan.fill == nil || s.MarketRate == 0 {
+		return cells, nil
+	}
+	f := fitter{stocks: s.stocks(), tolerance: max(s.Tolerance/100, 1e-12), halvings: 44, most: 400}
+	f.sample = func(x float64, amounts []float64) kind {
+		if err == nil {
+			err = s.hold(&plan, x, amounts)
+		}
+		return 0
+	}
+	joints := plan.joints
+	for i := ghosts; i < g.cells() && err == nil; i++ {
+		from, first := g[i], len(f.pieces)
+		for ; len(joints) > 0 && joints[0] < g[i+1]*(1-1e-12); joints = joints[1:] {
+			if joints[0] > from*(1+1e-12) {
+				f.fit(from, joints[0])
+				from = joints[0]
+			}
+		}
+		f.fit(from, g[i+1])
+		cells[i] = f.pieces[first:]
+		if err == nil {
+			err = s.Context.Err()
+		}
+	}
+	return cells, err
+}

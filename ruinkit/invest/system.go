@@ -1,0 +1,190 @@
+package invest
+
+import "slices"
+
+// row holds the jump terms of the equation, integrated against the polynomials
+// of one cell. Only the blocks from first to last are in use.
+type row struct {
+	mesh        mesh
+	cell        int
+	blocks      []block
+	first, last int
+}
+
+// at returns the block of cell j, and brings it into use.
+func (r *row) at(j int) *block {
+	if j < r.first {
+		clear(r.blocks[j:r.first])
+		r.first = j
+	}
+	if j > r.last {
+		clear(r.blocks[r.last+1 : j+1])
+		r.last = j
+	}
+	return &r.blocks[j]
+}
+
+// assemble sets r to the jump terms of cell i under the pieces of a plan.
+func (s *solver) assemble(r *row, i int, pieces []piece) {
+	r.cell, r.first, r.last, r.blocks[i] = i, i, i, block{}
+	for j := i; j >= 0; j-- {
+		b := s.claims.between(r.mesh, i, j)
+		if b == nil {
+			break
+		}
+		sum := r.at(j)
+		for k := range sum {
+			sum[k].add(s.Rate, &b[k])
+		}
+	}
+	for k := range pieces {
+		s.market.add(r, s.MarketRate, &pieces[k])
+	}
+}
+
+// flowOwn and flowNext integrate J′ against the polynomials of a cell. The jump
+// at its right end counts, because premiums carry the capital that way.
+var flowOwn, flowNext = func() (own, next block) {
+	for k := range terms {
+		for m := range terms {
+			own[k][m], next[k][m] = -1, sign(m)
+			if m > k && (m-k)%2 == 1 {
+				own[k][m] = 1
+			}
+		}
+	}
+	return own, next
+}()
+
+// complete adds the premiums to a row and replaces its ghosts by J(0). It
+// returns the constant term that remains of them.
+func (r *row) complete(premium float64) (constant series) {
+	for k := range terms {
+		r.at(r.cell)[k].add(premium, &flowOwn[k])
+		if r.cell+1 < r.mesh.cells() {
+			r.at(r.cell + 1)[k].add(premium, &flowNext[k])
+		}
+	}
+	for ; r.first < ghosts; r.first++ {
+		b := &r.blocks[r.first]
+		layer := b.apply(&ghostSeries[r.first])
+		r.blocks[ghosts].addOuter(1, &layer, &flowNext[0])
+		for k := range terms {
+			constant[k] += b[k][0] - layer[k]
+		}
+	}
+	return constant
+}
+
+// elimination solves the system row by row, with n terms per cell. Claims fill
+// the matrix below the diagonal but gains reach only a few cells above it, so
+// all that is kept of row i is
+//
+//	J_i + Σ upper[i][k]·J_{i+1+k} + constant[i] = 0.
+type elimination struct {
+	n        int
+	work     row
+	upper    [][]block
+	constant []series
+}
+
+func newElimination(g mesh, n int) *elimination {
+	return &elimination{n, row{blocks: make([]block, g.cells())}, make([][]block, g.cells()), make([]series, g.cells())}
+}
+
+func (e *elimination) add(r *row, constant series) {
+	w, i := &e.work, r.cell
+	w.first, w.last = r.first, r.last
+	copy(w.blocks[r.first:], r.blocks[r.first:r.last+1])
+	for j := w.first; j < i; j++ {
+		for k := range e.upper[j] {
+			w.at(j+1+k).addProduct(-1, &w.blocks[j], &e.upper[j][k], e.n)
+		}
+		known := w.blocks[j].apply(&e.constant[j])
+		constant.add(-1, &known)
+	}
+	inverse := w.blocks[i].inverse(e.n)
+	e.constant[i], e.upper[i] = inverse.apply(&constant), make([]block, w.last-i)
+	for k := range e.upper[i] {
+		e.upper[i][k].addProduct(1, &inverse, &w.blocks[i+1+k], e.n)
+	}
+}
+
+func (e *elimination) solve() []series {
+	j := make([]series, len(e.constant))
+	for i := len(j) - 1; i >= ghosts; i-- {
+		j[i].add(-1, &e.constant[i])
+		for k := range e.upper[i] {
+			known := e.upper[i][k].apply(&j[i+1+k])
+			j[i].add(-1, &known)
+		}
+	}
+	return j
+}
+
+// pair holds J at the two degrees, the higher first.
+type pair [2][]series
+
+// stationary returns J for a plan that is followed for ever.
+func (s *solver) stationary(g mesh, plan [][]piece) (pair, error) {
+	r := &row{mesh: g, blocks: make([]block, g.cells())}
+	high, low := newElimination(g, terms), newElimination(g, lowTerms)
+	for i := ghosts; i < g.cells(); i++ {
+		if err := s.Context.Err(); err != nil {
+			return pair{}, err
+		}
+		s.assemble(r, i, plan[i])
+		constant := r.complete(s.Premium)
+		high.add(r, constant)
+		low.add(r, constant)
+	}
+	return pair{high.solve(), low.solve()}, nil
+}
+
+// iterate puts n events under a plan before those that j accounts for. Each
+// solves (λ + ν)J − cJ′ = (λ + ν)Tψ downwards from the far end. Before each it
+// calls watch.
+func (s *solver) iterate(g mesh, plan [][]piece, n int, j pair, watch func([]series)) error {
+	rows, inverses := make([]row, g.cells()), make([][2]block, g.cells())
+	r, rate := &row{mesh: g, blocks: make([]block, g.cells())}, s.Rate+s.MarketRate
+	for i := ghosts; i < g.cells(); i++ {
+		if err := s.Context.Err(); err != nil {
+			return err
+		}
+		s.assemble(r, i, plan[i])
+		var wait block
+		for k := range terms {
+			mass := rate * g.width(i) / float64(2*k+1)
+			wait[k].add(-s.Premium, &flowOwn[k])
+			wait[k][k] += mass
+			r.blocks[i][k][k] += mass
+		}
+		rows[i] = row{first: r.first, blocks: slices.Clone(r.blocks[r.first : r.last+1])}
+		inverses[i] = [2]block{wait.inverse(terms), wait.inverse(lowTerms)}
+	}
+	old := make([]series, g.cells())
+	for range n {
+		if err := s.Context.Err(); err != nil {
+			return err
+		}
+		watch(j[0])
+		for d, now := range j {
+			fillGhosts(now)
+			copy(old, now)
+			above := 0.0
+			for i := g.cells() - 1; i >= ghosts; i-- {
+				var load series
+				for k := range load {
+					load[k] = s.Premium * above
+				}
+				for k := range rows[i].blocks {
+					part := rows[i].blocks[k].apply(&old[rows[i].first+k])
+					load.add(1, &part)
+				}
+				now[i] = inverses[i][d].apply(&load)
+				above, _ = now[i].ends()
+			}
+		}
+	}
+	return nil
+}
