@@ -167,11 +167,11 @@ func (l *linker) file(path, extension string) string {
 // listImports has the go command check and compile all that the jobs import,
 // and writes down where each package's archive is.
 func (l *linker) listImports(ctx context.Context, jobs batch) error {
-	stub := clause + "import _ \"syscall\"\n"
+	stub := clause
 	config := fmt.Sprintf("packagefile %s=%s\n", gatePath, l.file(gatePath, ".a"))
 	for i, j := range jobs {
-		for _, path := range j.imports {
-			stub += fmt.Sprintf("import _ %q\n", path)
+		for _, d := range j.imports {
+			stub += fmt.Sprintf("import _ %q\n", d.path)
 		}
 		config += fmt.Sprintf("packagefile %s=%s\n", jobPath(i), l.file(jobPath(i), ".a"))
 	}
@@ -211,13 +211,14 @@ func (l *linker) compile(ctx context.Context, path string, files ...string) erro
 
 // gate returns the package that keeps the other cells, and what only they
 // import, from being initialised. A task starts with its state: 2 means done.
+// The gate imports nothing, so that no package can be ready before it.
 func (l *linker) gate(jobs batch) string {
 	users := map[string][]byte{} // for each package, a 1 for each job that needs it
 	var paths []string
 	for i, j := range jobs {
-		needs := []string{jobPath(i)}
-		for _, path := range append([]string{"runtime", "syscall"}, j.imports...) {
-			needs = append(needs, l.needs[path]...)
+		needs := append([]string{jobPath(i)}, l.needs["runtime"]...)
+		for _, d := range j.imports {
+			needs = append(needs, l.needs[d.path]...)
 		}
 		for _, path := range needs {
 			if users[path] == nil {
@@ -237,15 +238,21 @@ func (l *linker) gate(jobs batch) string {
 		}
 	}
 	return fmt.Sprintf(`package gate
-import ("syscall"; _ "unsafe")
+import _ "unsafe"
+//go:linkname environ runtime.envs
+var environ []string
 var Cell int
 %s
 func init() {
-	digits, _ := syscall.Getenv(%q)
-	for _, d := range digits { Cell = 10*Cell + int(d-'0') }
+	const prefix = %q
+	for _, pair := range environ {
+		if len(pair) > len(prefix) && pair[:len(prefix)] == prefix {
+			for _, d := range pair[len(prefix):] { Cell = 10*Cell + int(d-'0') }
+		}
+	}
 	%s
 }
-`, &tasks, cellVariable, &skips)
+`, &tasks, cellVariable+"=", &skips)
 }
 
 // dispatcher returns the main package of a binary that holds n cells.

@@ -55,7 +55,7 @@ func (s *Session) goCommand(ctx context.Context, args ...string) (string, error)
 	return s.output(cmd)
 }
 
-var missingPackage = regexp.MustCompile(`no required module provides package (\S+);`)
+var missingPackage = regexp.MustCompile(`(?:no required module provides|cannot find module providing) package (\S+)[;:]`)
 
 // build makes one cell's binary with the go command.
 func (s *Session) build(ctx context.Context, p *program) (binary string, err error) {
@@ -116,6 +116,8 @@ func (p *program) compileError(said string) *Error {
 		_, message, _ := strings.Cut(line, match[0]+": ")
 		failure.Message = place.ReplaceAllString(message, "cell $1, line $2")
 	}
+	// The flag is the session's own, and would only mislead.
+	failure.Message = strings.TrimSuffix(failure.Message, ": import lookup disabled by -mod=readonly")
 	if failure.Line == 0 && len(failure.Detail) > 0 {
 		failure.Message, failure.Detail = failure.Detail[0], failure.Detail[1:]
 	}

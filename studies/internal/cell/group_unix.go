@@ -3,10 +3,15 @@
 package cell
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
 	"sync"
 	"syscall"
 )
@@ -85,5 +90,26 @@ func readReady(fd uintptr, buffer []byte) (int, error) {
 	}
 }
 
-// dumpStacks asks a Go program to print its stacks and exit.
-func dumpStacks(p *os.Process) error { return p.Signal(syscall.SIGQUIT) }
+// dumpStacks asks a Go program to print its stacks and exit. Of the running
+// goroutines it can print only the one on the thread that takes the signal, so
+// where /proc lists threads, the signal goes to the busiest.
+func dumpStacks(p *os.Process) error {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/stat", p.Pid))
+	busiest, most := 0, -1
+	for _, path := range threads {
+		stat, _ := os.ReadFile(path)
+		// After the name come the state and, eleven fields on, the user time.
+		fields := strings.Fields(string(stat[bytes.LastIndexByte(stat, ')')+1:]))
+		if len(fields) < 12 || fields[0] != "R" {
+			continue
+		}
+		if ticks, _ := strconv.Atoi(fields[11]); ticks > most {
+			busiest, _ = strconv.Atoi(filepath.Base(filepath.Dir(path)))
+			most = ticks
+		}
+	}
+	if busiest > 0 && syscall.Kill(busiest, syscall.SIGQUIT) == nil {
+		return nil
+	}
+	return p.Signal(syscall.SIGQUIT)
+}

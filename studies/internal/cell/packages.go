@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 )
@@ -27,10 +28,7 @@ type folder struct {
 }
 
 // member is an exported declaration of a package.
-type member struct {
-	kind      token.Token
-	code, doc string
-}
+type member struct{ code, doc string }
 
 // The packages below fixed roots and the members of fixed packages, by folder.
 var knownPackages, knownMembers sync.Map
@@ -80,7 +78,7 @@ func (m *module) find(name string, wanted []string) (folder, bool) {
 // locate returns the folder of the package with an import path.
 func (m *module) locate(importPath string) (folder, bool) {
 	for _, root := range m.roots {
-		if rest, ok := strings.CutPrefix(importPath, root.path); ok {
+		if rest, ok := strings.CutPrefix(importPath, root.path); ok && (root.path == "" || rest == "" || rest[0] == '/') {
 			pkg := folder{importPath, filepath.Join(root.dir, rest), root.fixed}
 			if exists(pkg.dir) {
 				return pkg, true
@@ -144,6 +142,11 @@ func (f folder) members() map[string]member {
 	})
 }
 
+// about describes the package itself.
+func (f folder) about() member {
+	return member{"import " + strconv.Quote(f.path), f.members()[""].doc}
+}
+
 // addMembers adds what can be parsed of one file.
 func addMembers(members map[string]member, text string) {
 	file, _ := parser.ParseFile(token.NewFileSet(), "", text, parser.ParseComments|parser.SkipObjectResolution)
@@ -151,12 +154,12 @@ func addMembers(members map[string]member, text string) {
 		return
 	}
 	if file.Doc != nil {
-		members[""] = member{token.PACKAGE, "package " + file.Name.Name, file.Doc.Text()}
+		members[""] = member{doc: file.Doc.Text()}
 	}
 	add := func(name string, kind token.Token, from, to token.Pos, doc *ast.CommentGroup) {
 		if token.IsExported(name) && from < to && to <= file.FileEnd {
 			code := kind.String() + " " + strings.TrimPrefix(text[from-file.FileStart:to-file.FileStart], "func ")
-			members[name] = member{kind, code, doc.Text()}
+			members[name] = member{code, doc.Text()}
 		}
 	}
 	for _, d := range file.Decls {

@@ -23,7 +23,7 @@ type program struct {
 	*source
 	memory  memory // what later cells will remember
 	text    string
-	imports []string
+	imports []decl
 	// mainLine is blamed for a failure that has no better place.
 	mainLine int
 }
@@ -58,9 +58,9 @@ func (s *Session) compose(ctx context.Context, remembered memory, src *source) (
 	fmt.Fprintf(&body, "func %s[F any](cell, line int, f F) F { println(%q, cell, line); return f }\n", exitFunction, exitMark)
 
 	p.text = clause
-	for _, d := range s.imports(ctx, p.memory.sorted(token.IMPORT), qualifiers(body.String()), src.number) {
+	p.imports = s.imports(ctx, p.memory.sorted(token.IMPORT), qualifiers(body.String()), src.number)
+	for _, d := range p.imports {
 		p.text += d.code()
-		p.imports = append(p.imports, d.path)
 	}
 	p.text += body.String()
 	return p, nil
@@ -115,7 +115,7 @@ func (s *Session) imports(ctx context.Context, declared []decl, used map[string]
 	for _, name := range slices.Sorted(maps.Keys(used)) {
 		if pkg, ok := s.module.find(name, used[name]); ok {
 			text := fmt.Sprintf("import /*line cell %d:1*/%s %q", number, name, pkg.path)
-			kept = append(kept, decl{text: text, path: pkg.path})
+			kept = append(kept, decl{names: []string{name}, text: text, path: pkg.path})
 			delete(used, name)
 		}
 	}

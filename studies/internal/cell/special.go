@@ -25,7 +25,10 @@ type call struct {
 	out *sink
 }
 
-// lineSpecials may stand on any line. Those that shape the program are in split.
+// programSpecials shape the cell's program, in split.
+var programSpecials = []string{"%%", "%main", "%exec", "%args", "%test"}
+
+// lineSpecials may stand on any line.
 var lineSpecials = map[string]func(call) error{
 	"!":          func(c call) error { return c.shell(c.dir, "bash", "-c", c.args[0]) },
 	"!*":         func(c call) error { return c.shell(c.module.dir, "bash", "-c", c.args[0]) },

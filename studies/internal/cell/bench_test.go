@@ -1,0 +1,86 @@
+package cell
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+// plotting returns the body of a cell that solves a model and shows a figure.
+// No two are alike, so the build cache holds only what they import.
+func plotting() string {
+	return fmt.Sprintf(`m := classical.Model{Rate: 1, Premium: %v, Claims: law.Gamma{Shape: 2, Rate: 1}}
+psi := ruinkit.Must(m.Ruin(ruinkit.Linear(0, 20, 101)))
+ruinkit.NewFigure("ruin", "Ruin").Axes("u", "ψ(u)").LogY().Curve("exact", psi).Show()
+`, 2.2+rand.Float64())
+}
+
+// measure times a job after one run that warms the build cache.
+func measure(b *testing.B, name string, job func() error) {
+	b.Run(name, func(b *testing.B) {
+		if err := job(); err != nil {
+			b.Fatal(err)
+		}
+		for b.Loop() {
+			if err := job(); err != nil {
+				b.Fatal(err)
+			}
+		}
+	})
+}
+
+// BenchmarkTenCells runs a notebook of ten plotting cells as the headless runner
+// does, and then builds and runs each cell on its own.
+func BenchmarkTenCells(b *testing.B) {
+	notebook := func(run func(*Session, ...string) ([]string, error)) func() error {
+		return func() error {
+			s, err := New(Config{})
+			if err != nil {
+				return err
+			}
+			defer s.Close()
+			sources := make([]string, 10)
+			for i := range sources {
+				sources[i] = "%%\n" + plotting()
+			}
+			_, err = run(s, sources...)
+			return err
+		}
+	}
+	measure(b, "together", notebook(together))
+	measure(b, "alone", notebook(alone))
+}
+
+// BenchmarkEdit changes a plotting cell and runs it as the kernel does, and then
+// does the same by hand, with a program that saves the figure.
+func BenchmarkEdit(b *testing.B) {
+	s := open(b, Config{Dir: "."})
+	measure(b, "cell", func() error {
+		return s.Execute(context.Background(), Cell{1, "%%\n" + plotting()}, func(Output) {})
+	})
+	dir := b.TempDir()
+	file, binary := filepath.Join(dir, "main.go"), filepath.Join(dir, "main")
+	byHand := func(commands ...[]string) func() error {
+		return func() error {
+			body := plotting()
+			body = body[:len(body)-len("Show()\n")] + fmt.Sprintf("Save(%q)", filepath.Join(dir, "ruin.png"))
+			text := `package main; import ("example.org/ruin/ruinkit"; "example.org/ruin/ruinkit/classical"; "example.org/ruin/ruinkit/law")
+func main() {` + body + "}"
+			if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
+				return err
+			}
+			for _, args := range commands {
+				if out, err := exec.Command(args[0], args[1:]...).CombinedOutput(); err != nil {
+					return fmt.Errorf("%w: %s", err, out)
+				}
+			}
+			return nil
+		}
+	}
+	measure(b, "go-build", byHand([]string{"go", "build", "-o", binary, file}, []string{binary}))
+	measure(b, "go-run", byHand([]string{"go", "run", file}))
+}
