@@ -105,9 +105,9 @@ func spans(list []markup.Span, script bool) string {
 	for _, span := range list {
 		switch span.Kind {
 		case markup.Sub:
-			b.WriteString("#sub[" + spans(span.Inner, true) + "];")
+			b.WriteString("#lowered[" + spans(span.Inner, true) + "];")
 		case markup.Super:
-			b.WriteString("#super[" + spans(span.Inner, true) + "];")
+			b.WriteString("#raised[" + spans(span.Inner, true) + "];")
 		default:
 			runes, start := []rune(span.Text), 0
 			for i := range runes {

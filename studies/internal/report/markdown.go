@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"html"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/yuin/goldmark"
@@ -158,7 +159,7 @@ func (p *prose) table(n *gfm.Table) string {
 var (
 	comment = regexp.MustCompile(`(?s)<!--.*?-->`)
 	bareTag = regexp.MustCompile(`^<(/?)([a-z]+) ?/?>$`)
-	tags    = map[string]string{"b": "strong", "strong": "strong", "i": "emph", "em": "emph", "sub": "sub", "sup": "super", "span": ""}
+	tags    = map[string]string{"b": "strong", "strong": "strong", "i": "emph", "em": "emph", "sub": "lowered", "sup": "raised", "span": ""}
 )
 
 // tag converts the few HTML tags that style text. Any other is shown as it is.
@@ -182,6 +183,11 @@ func (p *prose) tag(source string, open *[]string) string {
 // text converts Markdown that holds nothing but escapes, entities and formulas.
 func (p *prose) text(raw string) string {
 	raw = strings.ReplaceAll(raw, closeMark+"'", closeMark+"’")
+	for _, m := range mathMark.FindAllStringSubmatch(raw, -1) {
+		if n, _ := strconv.Atoi(m[1]); p.formulas[n].display { // a space would start the next line
+			raw = strings.Replace(raw, m[0]+" ", m[0], 1)
+		}
+	}
 	return replaceMarks(raw, p.formulas,
 		func(piece string) string { return literal(unescape(piece)) },
 		func(f lifted) string { return p.doc.formula(f.latex, f.display) })

@@ -113,12 +113,19 @@ func formulaAt(s string) (f lifted, ok bool) {
 	return f, false
 }
 
+var (
+	notLaTeX     = regexp.MustCompile("`|(^|[^\\\\])#")
+	priceAndWord = regexp.MustCompile(`^\d\S* .*\pL\pL`)
+)
+
 // isMoney tells the dollars of "$5 to $10" and "US$ and CA$" from those of a formula.
 func isMoney(inside, after string) bool {
-	if strings.ContainsAny(inside, `\^_=`) && !strings.Contains(inside, "`") {
+	if notLaTeX.MatchString(inside) {
+		return true
+	} else if strings.ContainsAny(inside, `\^_=`) {
 		return false
 	}
-	return after != "" && '0' <= after[0] && after[0] <= '9' || strings.TrimSpace(inside) != inside
+	return after != "" && '0' <= after[0] && after[0] <= '9' || strings.TrimSpace(inside) != inside || priceAndWord.MatchString(inside)
 }
 
 // replaceMarks returns text with each mark, and each piece between marks, converted.

@@ -1,4 +1,4 @@
-// Package testenv lets a test ask for the tools that it needs.
+// Package testenv lets a test ask for the tools that it needs, and compare folders.
 package testenv
 
 import (

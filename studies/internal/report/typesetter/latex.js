@@ -117,6 +117,7 @@ function fence(token) {
 class Rewriter {
   /** @type {string[]} */ held = [];
   /** @type {string[]} */ tags = [];
+  /** @type {string[]} the open ones */ environments = [];
 
   /** @param {string} typst @returns {string} its mark */
   hold(typst) {
@@ -136,7 +137,7 @@ class Rewriter {
     return library(rewritten)
       // Typst would add the spaces around a string to those inside it.
       .replace(/ ?([\ue000-\uf8ff]) ?/g, (spaced, mark) => (typst(mark)[0] === '"' ? mark : spaced))
-      .replace(marks, (mark) => (typst(mark)[0] === '"' ? typst(mark) : ` ${typst(mark)} `));
+      .replace(marks, typst);
   }
 
   /** @param {Reader} input @param {boolean} [untilRight] stop after \right @returns {string} LaTeX */
@@ -223,7 +224,9 @@ class Rewriter {
       case "\\hspace": case "\\textcolor":
         return `${token}{${input.argument().replace(/[^\w.-]/g, "")}}`;
       case "\\begin": case "\\end":
-        return environment(token, input);
+        return this.environment(token, input);
+      case "&":
+        return this.environments.at(-1) === "cases" ? "& \\quad " : token;
       case "\\\\":
         input.take(/^\[[\d.\s-]+[a-z]{2}\]/);
         return token;
@@ -240,15 +243,17 @@ class Rewriter {
     const typst = parts.join("");
     return style === "upright" && parts.length === 1 ? this.hold(typst) : this.hold(`${style === "upright" ? "scripts" : style}(${typst})`);
   }
-}
 
-/** @param {string} token \begin or \end @param {Reader} input @returns {string} LaTeX */
-function environment(token, input) {
-  let name = input.argument().replace(/\*$/, "");
-  const columns = token === "\\begin" && /^(array|align(ed)?at)$/.test(name) ? input.argument() : "";
-  if (/^(equation|displaymath|gather(ed)?|split|multline|eqnarray|align.*)$/.test(name)) name = "aligned";
-  name = { dcases: "cases", smallmatrix: "matrix" }[name] ?? name;
-  return `${token}{${name}}${name === "array" && columns ? `{${columns}}` : ""}`;
+  /** @param {string} token \begin or \end @param {Reader} input @returns {string} LaTeX */
+  environment(token, input) {
+    let name = input.argument().replace(/\*$/, "");
+    const columns = token === "\\begin" && /^(array|align(ed)?at)$/.test(name) ? input.argument() : "";
+    if (/^(equation|displaymath|gather(ed)?|split|multline|eqnarray|align.*)$/.test(name)) name = "aligned";
+    name = name.replace(/^dcases$/, "cases").replace(/^smallmatrix$/, "matrix");
+    if (token === "\\begin") this.environments.push(name);
+    else this.environments.pop();
+    return `${token}{${name}}${name === "array" && columns ? `{${columns}}` : ""}`;
+  }
 }
 
 /**

@@ -17,8 +17,15 @@
 // A letter of a label, with its accents.
 #let variable(letter) = {
   let (base, ..accents) = letter.codepoints()
-  math.equation(accents.fold(math.italic(symbol(base)), math.accent))
+  if letter.len() == 1 { emph(letter) } else {
+    math.equation(accents.fold(math.italic(symbol(base)), math.accent))
+  }
 }
+
+// Typst's own scripts would leave a formula in them on the line.
+#let script(shift, body) = sym.wj + box(move(dy: shift, text(size: 0.72em, body)))
+#let lowered = script.with(0.2em)
+#let raised = script.with(-0.38em)
 
 #let inline-formula(n) = math.equation(formulas.at(n).body)
 
@@ -51,7 +58,7 @@
 #let note(body) = block(spacing: 1em, text(size: small, fill: grey, emph(body)))
 
 #let statement(body) = block(
-  width: 100%, stroke: (left: 0.8pt + luma(150)), inset: (left: 10pt, y: 2pt), spacing: 1.1em, body,
+  width: 100%, stroke: (left: 0.8pt + luma(150)), inset: (left: 10pt, y: 2pt), spacing: 1.3em, body,
 )
 
 // A picture at its own size, or as much smaller as the page demands.
@@ -118,7 +125,7 @@
   set text(size: small)
   set par(justify: false, first-line-indent: 0pt)
   grid(
-    columns: (4.9em, 1fr, 6.4em), column-gutter: 0.6em, inset: (y: 3.2pt), align: (left, left, right),
+    columns: (5.4em, 1fr, 7.4em), inset: (y: 4pt), align: (left, left, right),
     stroke: (y: 0.3pt + luma(190)),
     ..rows.pos().map(r => (
       [Check #r.number], [#emph(r.result): #r.claim], verdict(r.verdict),
@@ -143,7 +150,7 @@
       ..rows.map(r => (
         [#r.number],
         [#emph(r.result): #r.claim#if r.notes != [] [\ #text(fill: grey, r.notes)]],
-        [#box(r.expected)#if r.printed != [] [\ #text(fill: ink.corrected)[printed:\ #box(r.printed)]]],
+        [#box(r.expected)#if r.printed != [] [\ #text(fill: ink.corrected)[#box[printed #r.printed]]]],
         box(r.computed), box(r.tolerance), verdict(r.verdict),
       ).map(table.cell.with(breakable: false, fill: if r.verdict != "reproduced" { ink.at(r.verdict, default: ink.failed).lighten(93%) }))),
     )).flatten(),
@@ -242,13 +249,24 @@
 
   set raw(theme: "code.tmTheme")
   show raw.where(block: false): set text(size: 1.05em)
-  show raw.where(block: true): set text(size: 7.4pt)
-  show raw.where(block: true): set par(justify: false, leading: 0.55em)
+  show raw.where(block: true): set text(size: 7pt)
+  show raw.where(block: true): it => {
+    set par(justify: false, leading: 0.6em, spacing: 0.6em, first-line-indent: 0pt)
+    for line in it.lines {
+      let indent = line.text.len() - line.text.trim(" ", at: start).len()
+      par(hanging-indent: calc.min(indent + 4, 40) * 0.6em, if line.text == "" [~] else { line })
+    }
+  }
+  show link: it => if type(it.dest) == str { text(fill: ink.corrected, it) } else { it }
 
   set heading(numbering: (_, ..n) => n.pos().map(str).join("."))
   show heading: set par(justify: false)
   show heading: set text(size: 10.5pt, hyphenate: false)
   show heading: set block(above: 1.7em, below: 0.95em)
+  show heading: it => block(sticky: true, {
+    if it.numbering != none { counter(heading).display(it.numbering) + h(0.9em) }
+    it.body
+  })
   show heading.where(level: 2): set text(size: 12pt)
   show heading.where(level: 1): it => block(width: 100%, inset: (top: 8mm), below: 1.5em, align(center, text(size: 18pt, it.body)))
 
