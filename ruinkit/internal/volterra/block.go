@@ -25,9 +25,9 @@ type block struct {
 type operator struct {
 	matrix [rows]series
 	err    float64 // bounds the error of the target's mean per unit of source
-	// rough is the size, relative to the target's mean, of what the target's
-	// polynomial cannot hold.
-	rough   float64
+	// rough is, for each term of the source, the size of what the target's
+	// polynomial cannot hold. Kinks can cancel for one term and not for the others.
+	rough   series
 	inverse *[terms]series // for d = 0: right-hand side to solution
 }
 
@@ -88,16 +88,16 @@ func (e *Equation) build(b *block) {
 		o.matrix[atLeft][k] = scale * sign(k) * near.coef[k] * odd[k]
 		o.matrix[atRight][k] = scale * sign(k) * far.coef[k] * odd[k]
 	}
-	mass := o.matrix[0][0]
-	o.err = scale*(near.err+near.noise+far.err+far.noise) + 4*epsilon*math.Abs(mass)
+	o.err = scale*(near.err+near.noise+far.err+far.noise) + 4*epsilon*math.Abs(o.matrix[0][0])
 
-	var column series
-	for k := range column {
-		column[k] = o.matrix[k][0]
+	for n := range terms {
+		var column series
+		for k := range column {
+			column[k] = o.matrix[k][n]
+		}
+		left, right := ends(column[:])
+		o.rough[n] = lastTerms(column[:]) + math.Abs(left-o.matrix[atLeft][n]) + math.Abs(right-o.matrix[atRight][n])
 	}
-	left, right := ends(column[:])
-	lost := lastTerms(column[:]) + math.Abs(left-o.matrix[atLeft][0]) + math.Abs(right-o.matrix[atRight][0])
-	o.rough = lost / max(mass, negligible)
 	if b.near == nil {
 		o.inverse = invert(&o.matrix, e.layer/far.width)
 	}

@@ -24,12 +24,19 @@ type piece struct {
 	local, carried, scale float64
 }
 
+// safety multiplies the estimates of local errors. The last terms of a series
+// can be small by chance, and fall short of its error by a factor of ten.
+const safety = 16
+
 // add appends p. The true solution is continuous, so a jump is an error of one
-// of the two pieces that meet there.
+// of the two pieces that meet there. A local error also leaks into the pieces
+// that follow, so none claims to be better than those before it.
 func (z *Solution) add(p piece) {
+	p.local *= safety
 	if n := len(z.pieces); n > 0 {
-		jump := math.Abs(p.left-z.last) / max(z.last, Floor)
-		z.pieces[n-1].local, p.local = max(z.pieces[n-1].local, jump), max(p.local, jump)
+		before := &z.pieces[n-1]
+		before.local = max(before.local, 2*math.Abs(p.left-z.last)/max(z.last, Floor))
+		p.local = max(p.local, before.local)
 	}
 	z.pieces, z.end, z.last = append(z.pieces, p), p.start+p.width, p.right
 }

@@ -175,12 +175,16 @@ func (s *sweep) convolve(t *target) (in input) {
 		mean := dot(&m[0], c)
 		err := math.Abs(mean)*p.source.carried + p.err*math.Abs(c[0])
 		defect := p.source.detail * lastTerms(m[0][:]) / 2
-		if p.rough < s.allowed/32 {
+		lost := 0.0
+		for n, v := range c {
+			lost += p.rough[n] * math.Abs(v)
+		}
+		if lost <= s.allowed/32*math.Abs(mean) {
 			t.smooth[0] += mean
 			for k := 1; k < terms; k++ {
 				t.smooth[k] += dot(&m[k], c)
 			}
-			smoothErr += err + defect + p.rough*math.Abs(mean)/4
+			smoothErr += err + defect + lost/4
 			continue
 		}
 		in.sum[0] += mean

@@ -136,7 +136,7 @@ func (e *Equation) Solve(p Problem) (*Solution, error) {
 	}
 	var best *Solution
 	least := math.Inf(1)
-	for allowed := max(e.tolerance/4, 100*epsilon); e.err == nil; allowed /= 10 {
+	for allowed := max(e.tolerance/(2*safety), 100*epsilon); e.err == nil; allowed /= 10 {
 		s := (&sweep{Equation: e, Problem: p, forcing: forcing, allowed: allowed}).run()
 		worst := s.RelativeError(s.end)
 		stalled := !(worst < least/2)
