@@ -81,13 +81,14 @@ func (m Model) roundedHeights(ctx context.Context, step float64, n int) (lattice
 		}
 		a, b := float64(k)*step, float64(k+1)*step
 		first := sort.SearchFloat64s(breaks, a)
-		if top := m.Claims.Survival(a); top != 0 {
+		top := m.Claims.Survival(a)
+		if top != 0 {
 			// A survival function computed as 1 − CDF has no more digits than this.
 			area, _ := num.Integrate(m.Claims.Survival, a, b, max(1e-13, 8*num.Eps/top), breaks[first:]...)
 			l.masses[k] = weight * area
 		}
 		l.tails[k], tail, breaks = tail, tail+l.masses[k], breaks[:first]
-		if !(l.masses[k] >= 0 && tail < 1) {
+		if !(l.masses[k] >= 0 && top <= 1+1e-12 && tail < 1) {
 			return l, guard.Invalid("the claims' Survival is not a falling probability between %v and %v", a, b)
 		}
 	}
