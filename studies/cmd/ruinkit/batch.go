@@ -74,7 +74,9 @@ func (b *batch) each(ctx context.Context, paths []string, do job) error {
 			names = append(names, notebook.Name(path))
 		}
 	}
-	if len(names) > 0 {
+	if len(names) > 0 && len(paths) == 1 {
+		return fmt.Errorf("%s failed", names[0])
+	} else if len(names) > 0 {
 		return fmt.Errorf("%d of %s failed: %s", len(names), plural(len(paths), "notebook"), strings.Join(names, ", "))
 	}
 	return nil

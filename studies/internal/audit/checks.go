@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"example.org/ruin/internal/markup"
 	"example.org/ruin/internal/wire"
 	"example.org/ruin/studies/internal/ledger"
 )
@@ -14,7 +12,7 @@ import (
 func compareChecks(saved, fresh []ledger.Row) (cases []Case) {
 	partners, gone := pair(saved, fresh)
 	for i, row := range fresh {
-		c := Case{Name: title(row)}
+		c := Case{Name: row.Title()}
 		if row.Verdict == wire.Failed {
 			c.Problems = []string{row.Failure()}
 		}
@@ -26,13 +24,9 @@ func compareChecks(saved, fresh []ledger.Row) (cases []Case) {
 		cases = append(cases, c)
 	}
 	for _, row := range gone {
-		cases = append(cases, Case{title(row), []string{"it is in the ledger, but the notebook no longer makes it"}})
+		cases = append(cases, Case{row.Title(), []string{"it is in the ledger, but the notebook no longer makes it"}})
 	}
 	return cases
-}
-
-func title(r ledger.Row) string {
-	return markup.Plain(strings.TrimSpace(r.Paper+" "+r.Result) + ": " + r.Claim)
 }
 
 // pair finds the saved row of each fresh one, and the saved rows left over. Rows

@@ -53,13 +53,18 @@ func rounded(x wire.Number, digits int) string {
 	return strings.ReplaceAll(text, "-", "−")
 }
 
+// Title names a check in plain text.
+func (r Row) Title() string {
+	return strings.TrimPrefix(strings.TrimSpace(r.Paper+" "+r.Result)+": ", ": ") + markup.Plain(r.Claim)
+}
+
 // Failure describes a failed check in plain text, with its cell and line.
 func (r Row) Failure() string {
 	place := fmt.Sprintf("%s, line %d", r.File, r.Line)
 	if own := fmt.Sprintf("cell %d", r.Cell); r.File != own {
 		place = own + ", at " + place
 	}
-	text := strings.TrimSpace(r.Paper+" "+r.Result) + ": " + r.Claim + ": " + r.Reason
+	text := r.Reason
 	if n := r.Numbers(); !math.IsNaN(float64(r.Computed)) || !math.IsNaN(float64(r.Expected)) {
 		numbers := []string{"computed " + n.Computed, "expected " + n.Expected, "tolerance " + n.Tolerance}
 		if n.Printed != "" {
@@ -70,7 +75,7 @@ func (r Row) Failure() string {
 		}
 		text += " (" + strings.Join(numbers, ", ") + ")"
 	}
-	return place + ": check failed: " + markup.Plain(text)
+	return place + ": check failed: " + r.Title() + ": " + markup.Plain(text)
 }
 
 // Count returns the number of rows with a verdict.

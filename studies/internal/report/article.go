@@ -158,7 +158,7 @@ func (a *article) outcome() string {
 	for _, exception := range exceptions {
 		var results []string
 		for _, row := range a.Checks {
-			if name := literal(row.Result); row.Verdict == exception.verdict && !slices.Contains(results, name) {
+			if name := literal(row.Result); row.Verdict == exception.verdict && name != "" && !slices.Contains(results, name) {
 				results = append(results, name)
 			}
 		}

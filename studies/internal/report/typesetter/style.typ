@@ -120,6 +120,8 @@
   box[#sign.at(word, default: sign.failed) #word],
 )
 
+#let stated(check) = if check.result == [] { check.claim } else [#emph(check.result): #check.claim]
+
 // Each check is a dictionary of its number, result, claim and verdict.
 #let checks(..rows) = block(width: 100%, spacing: 1.1em, {
   set text(size: small)
@@ -128,7 +130,7 @@
     columns: (5.4em, 1fr, 7.4em), inset: (y: 4pt), align: (left, left, right),
     stroke: (y: 0.3pt + luma(190)),
     ..rows.pos().map(r => (
-      [Check #r.number], [#emph(r.result): #r.claim], verdict(r.verdict),
+      [Check #r.number], stated(r), verdict(r.verdict),
     )).flatten().map(grid.cell.with(breakable: false)),
   )
 })
@@ -149,7 +151,7 @@
       table.header(level: 2, table.cell(colspan: 6, align: left, inset: (x: 5pt, top: 6pt, bottom: 3pt), paper)),
       ..rows.map(r => (
         [#r.number],
-        [#emph(r.result): #r.claim#if r.notes != [] [\ #text(fill: grey, r.notes)]],
+        [#stated(r)#if r.notes != [] [\ #text(fill: grey, r.notes)]],
         [#box(r.expected)#if r.printed != [] [\ #text(fill: ink.corrected)[#box[printed #r.printed]]]],
         box(r.computed), box(r.tolerance), verdict(r.verdict),
       ).map(table.cell.with(breakable: false, fill: if r.verdict != "reproduced" { ink.at(r.verdict, default: ink.failed).lighten(93%) }))),
@@ -252,6 +254,7 @@
   show raw.where(block: true): set text(size: 7pt)
   show raw.where(block: true): it => {
     set par(justify: false, leading: 0.6em, spacing: 0.6em, first-line-indent: 0pt)
+    show regex("\\S{60,}"): word => word.text.clusters().chunks(10).map(array.join).join([#box()#sym.zws])
     for line in it.lines {
       let indent = line.text.len() - line.text.trim(" ", at: start).len()
       par(hanging-indent: calc.min(indent + 4, 40) * 0.6em, if line.text == "" [~] else { line })
