@@ -1,0 +1,142 @@
+package diffusion
+
+import (
+	"math"
+	"slices"
+
+	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/internal/galerkin"
+	"example.org/ruin/ruinkit/internal/num"
+	"example.org/ruin/ruinkit/law"
+)
+
+// Ruin returns the probability ψ of ultimate ruin in a model that does not
+// depend on time, for any law of the claims. It solves
+//
+//	½s(u)²ψ″ + b(u)ψ′ + λ(E ψ(u − f(Y)) − ψ(u)) = 0,  ψ = 1 below 0,  ψ(∞) = 0,
+//
+// where b and s are the drift and volatility of the reserve between claims. The
+// tolerance is relative, 1e-4 by default, and absolute below ψ = 1e-30.
+//
+// Where large reserves do not grow, ruin is certain and ψ = 1. That is so when
+// the invested fraction is too large; see [Model.TailExponent]. A Loading or a
+// Feedback portfolio is judged by its values at 1e12 typical claims.
+func (m Model) Ruin(us []float64, opts ...estimate.Option) (psi estimate.Curve, err error) {
+	defer catch(&err)
+	d, settings := m.start(defaultTolerance, us, opts)
+	return d.ruin(us, settings)
+}
+
+// TailExponent returns k = 2a/v − 1 for a proportional portfolio, under which a
+// large reserve has the drift a·x and the variance v·x². If k > 0, which is
+// condition (5.16), ψ(u) falls like u^−k unless the claims' tail is heavier.
+// Otherwise ruin is certain.
+func (m Model) TailExponent() (k float64, err error) {
+	defer catch(&err)
+	d := must(m.compile())
+	if d.Portfolio.kind != proportional || d.unit.sigma == 0 || d.Loading != nil || d.InterestAt != nil || d.ShortRate != nil {
+		return 0, unsupported("TailExponent needs a risky Proportional portfolio, constant Interest and no Loading")
+	}
+	return 2*(d.Interest*(1-d.unit.total)+d.unit.gain)/(d.unit.sigma*d.unit.sigma) - 1, nil
+}
+
+func (d *dynamics) needHomogeneous(alternative string) {
+	switch {
+	case d.InterestAt != nil || d.ShortRate != nil:
+		fail(unsupported("the interest varies with time; use %s", alternative))
+	case !d.homogeneous():
+		fail(unsupported("Loading, Payment or a Feedback portfolio may depend on time; set Homogeneous if none does, or use %s", alternative))
+	}
+}
+
+func (d *dynamics) ruin(us []float64, settings config.Settings) (estimate.Curve, error) {
+	d.needHomogeneous("SimulateBefore")
+	claims := d.paid()
+	if p, known := d.plainFate(claims); known {
+		curve := newCurve(us, fateMethod(p))
+		for i := range curve.P {
+			curve.P[i] = p
+		}
+		return curve, nil
+	}
+	origin := d.doomedBelow(claims != nil)
+	above := make([]float64, len(us))
+	for i, u := range us {
+		above[i] = max(u-origin, 0)
+	}
+	solution, err := d.equation(claims, origin).Ruin(slices.Max(above), settings)
+	if solution == nil {
+		return estimate.Curve{}, err
+	}
+	curve := solution.Curve([]float64{1}, above)
+	for i, u := range us {
+		if curve.U[i] = u; u < origin {
+			curve.P[i], curve.Err[i] = 1, 1e-12
+		}
+	}
+	return curve, err
+}
+
+// equation returns the equation of ψ, with the reserve counted from the origin.
+func (d *dynamics) equation(claims law.Law, origin float64) galerkin.Equation {
+	equation := galerkin.Equation{Rates: []float64{0}, Claims: claims, Drift: func(_ int, x float64) float64 {
+		b, _ := d.local(origin + x)
+		return b
+	}}
+	if claims != nil {
+		equation.Rates[0] = d.Rate
+	}
+	if d.unit.sigma > 0 || d.Portfolio.kind == feedback {
+		equation.Diffusion = func(x float64) float64 {
+			s := d.holding(0, origin+x).sigma
+			return s * s / 2
+		}
+	}
+	for _, x := range d.corners() {
+		if x > origin*(1+1e-6) {
+			equation.Breaks = append(equation.Breaks, x-origin)
+		}
+	}
+	return equation
+}
+
+func fateMethod(psi float64) string {
+	if psi == 0 {
+		return "ruin is impossible"
+	}
+	return "ruin is certain"
+}
+
+// plainFate returns ψ where it is 0 or 1 at every capital.
+func (d *dynamics) plainFate(claims law.Law) (psi float64, known bool) {
+	if claims == nil {
+		b, s := d.local(0)
+		if s == 0 && b >= 0 {
+			return 0, true // nothing carries the reserve across 0
+		}
+	}
+	return 1, !d.escapes(claims, farReserve*d.money)
+}
+
+// escapes reports whether a reserve as large as x tends to grow for ever: the
+// test is 2x·(mean drift) > variance.
+func (d *dynamics) escapes(claims law.Law, x float64) bool {
+	b, s := d.local(x)
+	outgo := 0.0
+	if claims != nil {
+		outgo = d.Rate * law.Mean(claims)
+	}
+	if math.IsInf(outgo, 1) {
+		// Only a drift that keeps growing can outrun claims without a mean.
+		further, _ := d.local(2 * x)
+		if index, ok := law.TailIndex(claims); further <= b*1.000001 || ok && further < b*math.Exp2(1-index) {
+			return false
+		}
+		outgo = 0
+	}
+	if k, err := d.TailExponent(); err == nil {
+		return k > 8*num.Eps
+	}
+	return b-outgo > 4*num.Eps*outgo+(1+1e-9)*s*(s/x)/2
+}
