@@ -33,7 +33,7 @@ func (m Model) LowerBoundFrom(regime int, us []float64, opts ...estimate.Option)
 }
 
 // PrintedLowerBound returns (3.8) as printed, π·a/(1 − π·B1) in the terms of
-// [Model.LowerBound]. The two agree for one regime; with several this one may
+// [Model.LowerBound]. The two agree for one regime; with several this one can
 // exceed ψ.
 func (m Model) PrintedLowerBound(us []float64, opts ...estimate.Option) (estimate.Curve, error) {
 	return m.lowerBound(stationary, firstClaim.scalar, us, opts)
@@ -58,9 +58,9 @@ func (f firstClaim) scalar(start []float64) float64 {
 }
 
 // exceeds returns Pᵢ(Y > G, J = j) as function j·d + i of the starting capital.
-func (p problem) exceeds(reach float64) (*galerkin.Solution, error) {
+func (p problem) exceeds(us []float64) (*galerkin.Solution, error) {
 	d := len(p.Rates)
-	return p.equation().Recursion(1, reach, p.Settings, func(k *galerkin.Skeleton) (all []galerkin.Profile) {
+	return p.recurse(1, us, func(k *galerkin.Skeleton) (all []galerkin.Profile) {
 		survival := k.Claim(nil)
 		for j := range d {
 			loads := make([]galerkin.Load, d)
@@ -119,14 +119,14 @@ func (m Model) lowerBound(o origin, form func(firstClaim, []float64) float64, us
 func (p problem) bound(form func(firstClaim, []float64) float64, us []float64) (estimate.Curve, error) {
 	c := newCurve(us, "lower bound from the first claim")
 	// A solve that misses its tolerance shows in the error of the bound.
-	solve := func(p problem, reach float64) (*galerkin.Solution, error) {
-		s, err := p.exceeds(reach)
+	solve := func(p problem, us []float64) (*galerkin.Solution, error) {
+		s, err := p.exceeds(us)
 		if s != nil && errors.Is(err, estimate.ErrTolerance) {
 			return s, nil
 		}
 		return s, err
 	}
-	ruin, err := solve(p, slices.Max(us))
+	ruin, err := solve(p, us)
 	if err != nil {
 		return c, err
 	}
@@ -136,7 +136,7 @@ func (p problem) bound(form func(firstClaim, []float64) float64, us []float64) (
 		if extra := p.Interest * us[k]; extra > 0 {
 			gain.Premiums = slices.Clone(p.Premiums)
 			floats.AddConst(extra, gain.Premiums)
-			if dent, err = solve(gain, 0); err != nil {
+			if dent, err = solve(gain, []float64{0}); err != nil {
 				return err
 			}
 		}

@@ -54,7 +54,7 @@ func (m Model) simulateRare(o origin, us []float64, opts []estimate.Option) (_ s
 	if err := p.checkLength(1 / decay); err != nil {
 		return sim.Result{}, err
 	}
-	horizon, bias, err := p.rareHorizon(us)
+	horizon, bias, err := p.rareHorizon(us, decay/p.Interest)
 	if err := guard.First(err, p.checkLength(horizon)); err != nil {
 		return sim.Result{}, err
 	}
@@ -67,7 +67,7 @@ func (m Model) simulateRare(o origin, us []float64, opts []estimate.Option) (_ s
 
 // rareHorizon returns a time after which little ruin is left, and the bound on it
 // at each capital.
-func (p problem) rareHorizon(us []float64) (horizon float64, bias []float64, err error) {
+func (p problem) rareHorizon(us []float64, index float64) (horizon float64, bias []float64, err error) {
 	share := max(0.05/math.Sqrt(float64(p.Paths)), 1e-5) // of ψ, for each term of the bound
 	p.Tolerance = min(share/10, defaultTolerance)
 	largest := slices.Max(us)
@@ -75,7 +75,7 @@ func (p problem) rareHorizon(us []float64) (horizon float64, bias []float64, err
 		psi, _ := s.at(largest)
 		return share * psi
 	}
-	s, err := p.solveUntil(largest, func(s *solution) bool { return s.worst(s.reach) <= max(least(s), galerkin.Floor) })
+	s, err := p.solveUntil(largest*min(math.Pow(share, -1/index), 1e20), func(s *solution) bool { return s.worst(s.reach) <= max(least(s), galerkin.Floor) })
 	if err != nil {
 		return 0, nil, err
 	}

@@ -93,6 +93,18 @@ func checkCount(n, most int) error {
 	return nil
 }
 
+// recurse refuses switching so fast that the claims would be lost in its rounding.
+func (p problem) recurse(n int, us []float64, run func(*galerkin.Skeleton) []galerkin.Profile) (*galerkin.Solution, error) {
+	const fastest = 1e10
+	for i, row := range p.Generator {
+		if -row[i] > fastest*slices.Max(p.Rates) {
+			return nil, fmt.Errorf("%w: regime %d switches over %.0e times as often as claims come; merge it with its neighbours",
+				estimate.ErrLimit, i, fastest)
+		}
+	}
+	return p.equation().Recursion(n, us, p.Settings, run)
+}
+
 func (m Model) within(o origin, form func(problem) recursion, n int, us []float64, opts []estimate.Option) (psi estimate.Curve, err error) {
 	defer guard.Recover(&err)
 	p, err := m.pose(o, opts, guard.Capitals(us), checkCount(n, maxSteps/max(len(m.Rates), 1)))
@@ -103,7 +115,7 @@ func (m Model) within(o origin, form func(problem) recursion, n int, us []float6
 		return newCurve(us, "no claim, no ruin"), nil
 	}
 	step := form(p)
-	s, err := p.equation().Recursion(n, slices.Max(us), p.Settings, func(k *galerkin.Skeleton) []galerkin.Profile {
+	s, err := p.recurse(n, us, func(k *galerkin.Skeleton) []galerkin.Profile {
 		psi, after := make([]galerkin.Profile, len(p.Rates)), make([]galerkin.Load, len(p.Rates))
 		for range n {
 			for j := range after {

@@ -56,6 +56,15 @@ func legendre(p []float64, t float64) {
 	}
 }
 
+// basis is legendre for a cell's terms. Written out, no term waits for the last.
+func basis(p *[terms]float64, t float64) {
+	s := t * t
+	p[0], p[1], p[2], p[3] = 1, t, 1.5*s-0.5, (2.5*s-1.5)*t
+	p[4], p[5] = (4.375*s-3.75)*s+0.375, ((7.875*s-8.75)*s+1.875)*t
+	p[6] = ((14.4375*s-19.6875)*s+6.5625)*s - 0.3125
+	p[7] = (((26.8125*s-43.3125)*s+19.6875)*s - 2.1875) * t
+}
+
 // integrals fills v with ½∫ₜ¹ Pₙ for each n.
 func integrals(v []float64, t float64) {
 	var p [points + 1]float64

@@ -107,8 +107,8 @@ func (f *farEnd) settled(u float64) bool {
 	allowed := max(f.Tolerance, 1e-12) / 50
 	if u > f.reach {
 		allowed *= slices.Min(floored(f.sizes(f.beyond.from(f.psi), 1)))
-	} else {
-		allowed *= Floor
+	} else if allowed *= Floor; slices.Max(f.sizes(f.psi, 1)) > allowed {
+		return false // ψ is taken as 0 from here to reach
 	}
 	if f.effect() > allowed {
 		return false

@@ -85,8 +85,8 @@ func (t *tail) addSlices(k *block, target, source span, lo, hi float64, s stage)
 			if target.width() < source.width() {
 				u, x = x, u
 			}
-			legendre(pu[:], 2*u-1)
-			legendre(px[:], 1-2*x)
+			basis(&pu, 2*u-1)
+			basis(&px, 1-2*x)
 			k.addOuter(weight*coarse.w[r], &pu, &px)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/law"
 )
 
 // Skeleton holds the two steps that take the reserve from one claim to the
@@ -22,18 +23,29 @@ type Skeleton struct {
 // moments on each cell. Loads may be combined linearly, entry by entry.
 type Load []float64
 
-// Recursion returns the profiles that run builds from a Skeleton, for capitals
-// from 0 to reach, to the relative tolerance of s. They must be probabilities of
+// Recursion returns the profiles that run builds from a Skeleton, at the
+// capitals us, to the relative tolerance of s. They must be probabilities of
 // ruin within the given number of claims, or less. It calls run once per mesh.
 // Drift must not fall with capital.
-func (e Equation) Recursion(claims int, reach float64, s config.Settings, run func(*Skeleton) []Profile) (*Solution, error) {
+func (e Equation) Recursion(claims int, us []float64, s config.Settings, run func(*Skeleton) []Profile) (*Solution, error) {
+	// Ruin of a capital of safe or more takes a claim that is negligibly rare, or
+	// impossible. Where ψ vanishes no mesh has relative accuracy all the way up, so
+	// it is refined to the last capital before.
+	largest := law.InverseSurvival(e.Claims, negligible/float64(claims))
+	safe, reach := float64(claims)*largest, 0.0
+	for _, u := range us {
+		if u < safe {
+			reach = max(reach, u)
+		}
+	}
+	e.Breaks = append(slices.Clone(e.Breaks), safe)
 	m, err := newMesh(e, reach, s)
 	if err != nil {
 		return nil, err
 	}
 	for first := m.end(); m.end() < 16*max(first, reach) && m.extend(); {
 	}
-	return m.adapt(func(n int) (pass, error) {
+	solution, err := m.adapt(func(n int) (pass, error) {
 		for octaves := 2; ; octaves *= 2 {
 			k, err := newSkeleton(m, n)
 			if err != nil {
@@ -53,6 +65,10 @@ func (e Equation) Recursion(claims int, reach float64, s config.Settings, run fu
 			}
 		}
 	})
+	if solution != nil {
+		solution.safe, solution.safeErr = safe, float64(claims)*m.tail.survival(largest)
+	}
+	return solution, err
 }
 
 // cutOff bounds the effect of ending the mesh: the reserve must climb from reach

@@ -49,10 +49,15 @@ func (p Profile) at(u float64) (float64, int) {
 type Solution struct {
 	profiles []Profile
 	errs     [][]float64 // per profile and piece, and one more for all beyond
+	safe     float64     // the capital from which all are taken as 0
+	safeErr  float64
 }
 
 // At returns function i at capital u, with its absolute error.
 func (s *Solution) At(i int, u float64) (p, err float64) {
+	if u >= s.safe {
+		return 0, s.safeErr
+	}
 	p, k := s.profiles[i].at(u)
 	return min(max(p, 0), 1), min(s.errs[i][k], 1)
 }
@@ -123,7 +128,7 @@ func (m *mesh) excess(p pass, allowance float64) []float64 {
 
 // compare attaches errors to best, and returns the largest relative one.
 func (m *mesh) compare(best, check pass) (*Solution, float64) {
-	s := &Solution{profiles: best.profiles, errs: make([][]float64, len(best.profiles))}
+	s := &Solution{profiles: best.profiles, errs: make([][]float64, len(best.profiles)), safe: math.Inf(1)}
 	worst := 0.0
 	for k, c := range m.cells[:len(best.profiles[0])] {
 		for i, level := range m.levels(best.profiles, c.hi) {

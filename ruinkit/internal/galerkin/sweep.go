@@ -28,9 +28,17 @@ func (e Equation) Ruin(reach float64, s config.Settings) (*Solution, error) {
 		}
 	}
 	return m.adapt(func(n int) (pass, error) {
-		return (&sweep{mesh: m, n: n, d: len(e.Rates), base: safest, s: accumulation(n)}).run()
+		w := &sweep{mesh: m, n: n, d: len(e.Rates), base: safest, s: accumulation(n), rates: slices.Clone(e.Rates)}
+		if n == checkTerms {
+			floats.Scale(1+rounding, w.rates)
+		}
+		return w.run()
 	})
 }
+
+// rounding is the relative error of the claim term. The solve that measures the
+// error raises the rates by as much, and so shows how a thin loading magnifies it.
+const rounding = 5e-14
 
 // sweep solves the boundary-value problem by Riccati's method: going up, it
 // expresses g on each cell by the survival probabilities 1 − ψ at the cell's
@@ -44,6 +52,7 @@ type sweep struct {
 	*mesh
 	n, d, base int
 	s          block
+	rates      []float64
 	gains      [][]float64 // per cell, (n·d)×d: coefficients from survival at hi
 	atoms      [][]float64 // per cell, d×d or nil: likewise the atoms of sinking regimes
 	steps      []passage   // per cell
@@ -113,7 +122,7 @@ func (w *sweep) history(k int) []float64 {
 			floats.AddScaled(inflow, a/w.cells[k-1].width(), w.gains[k-1][m*size:(m+1)*size])
 		}
 	}
-	for i, rate := range w.Rates {
+	for i, rate := range w.rates {
 		for j := range d {
 			edge := w.plain(inflow[j:], i, d)
 			if k > 0 && w.atoms[k-1] != nil {
@@ -140,7 +149,7 @@ func (w *sweep) system(k int) (lhs, rhs []float64) {
 			if t == n-1 && c.sinks != nil && c.sinks[i] {
 				break
 			}
-			local := c.transport[i][m][t] - w.Rates[i]*own[m][t]
+			local := c.transport[i][m][t] - w.rates[i]*own[m][t]
 			row[t*d+w.base] += local
 			if i != w.base {
 				row[t*d+i] += local
