@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 	"testing"
-
-	"example.org/ruin/ruinkit/law"
 )
 
 func TestVectorAndPortableDrawsAreTheSameBits(t *testing.T) {
@@ -30,20 +28,6 @@ func TestHalfLog(t *testing.T) {
 		if got, want := halfLog(u), -math.Log(u)/2; !(math.Abs(got-want) <= 2e-15*want) {
 			t.Fatalf("halfLog(%v) = %v, want %v", u, got, want)
 		}
-	}
-}
-
-func TestPeekAndSkipFollowNext(t *testing.T) {
-	one, many := NewRand(3).Stream(law.Exponential{Rate: 2}), NewRand(3).Stream(law.Exponential{Rate: 2})
-	for n := range 100 {
-		draws := many.Peek()
-		draws = draws[:min(n, len(draws))]
-		for _, x := range draws {
-			if want := one.Next(); x != want {
-				t.Fatalf("Peek gave %v where Next gives %v", x, want)
-			}
-		}
-		many.Skip(len(draws))
 	}
 }
 

@@ -72,6 +72,8 @@ func (r *Rand) filler(l law.Law) func([]float64) {
 				dst[i] = l.Scale * math.Expm1(x)
 			}
 		}
+	case law.Discrete:
+		return r.discreteFiller(l)
 	case law.Scaled:
 		fill := r.filler(l.Law)
 		return func(dst []float64) {
@@ -96,6 +98,20 @@ func (r *Rand) erlangFiller(phases int, mean float64) func([]float64) {
 				r.lanes.fillExp(part, mean)
 				floats.Add(dst[:len(part)], part)
 			}
+		}
+	}
+}
+
+func (r *Rand) discreteFiller(l law.Discrete) func([]float64) {
+	var words [batch]uint64
+	return func(dst []float64) {
+		for ; len(dst) > 0; dst = dst[min(batch, len(dst)):] {
+			s := r.state
+			for i := range min(batch, len(dst)) {
+				s, words[i] = s.next()
+			}
+			r.state = s
+			l.FromBits(dst, words[:])
 		}
 	}
 }
