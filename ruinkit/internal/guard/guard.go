@@ -57,16 +57,19 @@ func Probability(name string, x float64) error {
 }
 
 // Capitals accepts a grid of 1 to MaxGrid finite capitals ≥ 0, in any order.
-func Capitals(us []float64) error {
-	if len(us) == 0 {
-		return Invalid("the grid of capitals is empty")
+func Capitals(us []float64) error { return Grid("capital", us) }
+
+// Grid is [Capitals] for any quantity, named in the singular.
+func Grid(name string, xs []float64) error {
+	if len(xs) == 0 {
+		return Invalid("the grid of %ss is empty", name)
 	}
-	if len(us) > MaxGrid {
-		return fmt.Errorf("%w: %d capitals, at most %d in one call", estimate.ErrLimit, len(us), MaxGrid)
+	if len(xs) > MaxGrid {
+		return fmt.Errorf("%w: %d %ss, at most %d in one call", estimate.ErrLimit, len(xs), name, MaxGrid)
 	}
-	for i, u := range us {
-		if !(u >= 0) || math.IsInf(u, 0) {
-			return NonNegative(fmt.Sprintf("capital [%d]", i), u)
+	for i, x := range xs {
+		if !(x >= 0) || math.IsInf(x, 0) {
+			return NonNegative(fmt.Sprintf("%s [%d]", name, i), x)
 		}
 	}
 	return nil
