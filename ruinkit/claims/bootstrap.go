@@ -31,7 +31,7 @@ const (
 //
 // The options are Paths (999 samples by default, at most a million), Confidence,
 // Seed, Workers, Context and Progress. The bands on ψ and capital also pass
-// Tolerance, 1e-4 by default, to their solver.
+// Tolerance to their solver; it is relative to ψ, and 1e-3 by default.
 func (p Portfolio) Bootstrap(statistics func(classical.Model) ([]float64, error), opts ...estimate.Option) (intervals []Interval, err error) {
 	defer guard.Recover(&err)
 	s, err := guard.Options(0.5, append([]estimate.Option{estimate.Paths(999)}, opts...))

@@ -107,6 +107,9 @@ func (t tally) fit(family Family, at float64, assessed bool) (Fit, error) {
 	if _, known := forms[family]; !known {
 		return Fit{}, guard.Invalid("the family %q is none of %q", family, families)
 	}
+	if len(t.exact) == 0 {
+		return Fit{}, guard.Invalid("there is no exact amount")
+	}
 	fit := Fit{Family: family, SplicedAt: at, sample: t}
 	var err error
 	if at > 0 {

@@ -128,7 +128,7 @@ func (l *layout) findHeader(o options) {
 		}
 		names := l.asHeader(row.Cells)
 		score := l.headerScore(names, o)
-		if score != nil && (fitting == 0 || score[1] > 0 && score[0] > 1) && slices.Compare(score, best) > 0 {
+		if score != nil && (fitting == 0 || score[1] > 0 && (score[0] > 1 || blank(l.Head[i-1].Cells))) && slices.Compare(score, best) > 0 {
 			best, at, l.names, l.header = score, i, names, row.Line
 		}
 	}

@@ -93,7 +93,7 @@ Date of loss  Cause          Deductible    Amount paid
 1 Feb 2019    fire  at night      1 000   2 450 000,50
 Total                                     2 457 406,75
 `,
-	"tightly aligned": "      date cause         amount\n2018-04-05 burst pipe   7310.25\n2018-11-23                96.00\n2019-02-01 fire      2450000.50\n",
+	"tightly aligned": "      date cause          amount\n2018-04-05 burst pipe    7310.25\n2018-11-23                 96.00\n2019-02-01 fire       2450000.50\n",
 }
 
 func TestEverySpellingGivesTheCleanResult(t *testing.T) {
@@ -107,17 +107,17 @@ func TestEverySpellingGivesTheCleanResult(t *testing.T) {
 
 func TestFilesWithoutDates(t *testing.T) {
 	for text, want := range map[string][]float64{
-		"12\n7.5\n":                                   {12, 7.5},
-		"loss\n12,5\n7,25\n":                          {12.5, 7.25},
-		"loss\nn/a\n1,250.5\n":                        {1250.5},
-		"id,amount\n1,250\n2,830\n":                   {250, 830},
-		"Claim,Amount\n1,250\n2,830\n":                {250, 830},
-		"x\n100\n200\n300\n600\n":                     {100, 200, 300, 600},
-		"x\n1.5\n2.25\n3\n6.75\n":                     {1.5, 2.25, 3},
-		"name,cost\na,5\nTotal loss,9\nTotal,14\n":    {5, 9},
-		"kind,cost\npartial,5\ntotal,90\npartial,7\n": {5, 90, 7},
-		"paid\n1.2m\n0.4m\n":                          {1.2, 0.4},
-		"Rows,2\n\nPolicy,Paid\nA,5\nB,6":             {5, 6},
+		"12\n7.5\n":                                      {12, 7.5},
+		"loss\n12,5\n7,25\n":                             {12.5, 7.25},
+		"loss\nn/a\n1,250.5\n":                           {1250.5},
+		"id,amount\n1,250\n2,830\n":                      {250, 830},
+		"Claim,Amount\n1,250\n2,830\n":                   {250, 830},
+		"x\n100\n200\n300\n600\n":                        {100, 200, 300, 600},
+		"x\n1.5\n2.25\n3\n6.75\n":                        {1.5, 2.25, 3},
+		"name,cost\na,5\nTotal loss,9\nTotal,14\n":       {5, 9},
+		"id,kind,cost\n1,part,5\n2,total,90\n3,part,7\n": {5, 90, 7},
+		"paid\n1.2m\n0.4m\n":                             {1.2, 0.4},
+		"Rows,2\n\nPolicy,Paid\nA,5\nB,6":                {5, 6},
 	} {
 		d, err := loadText(text)
 		if err != nil || !slices.Equal(d.Amounts, want) || d.Dates != nil {

@@ -3,12 +3,16 @@ package claims
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"example.org/ruin/ruinkit/classical"
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/law"
 )
+
+// bandTolerance is the default error of ψ in a band, far below any sampling error.
+const bandTolerance = 1e-3
 
 // Portfolio is a fit with what else a model of ruin needs. Time is in years.
 type Portfolio struct {
@@ -69,14 +73,19 @@ func (p Portfolio) CapitalBand(probability float64, opts ...estimate.Option) (In
 
 // CapitalBeforeBand is [Portfolio.CapitalBand] for ruin within a horizon in years.
 func (p Portfolio) CapitalBeforeBand(horizon, probability float64, opts ...estimate.Option) (Interval, error) {
-	return p.solveOne(opts, func(m classical.Model, opts []estimate.Option) (float64, error) {
+	s, err := guard.Options(bandTolerance, opts)
+	if err = guard.First(err, guard.Probability("the probability", probability)); err != nil {
+		return Interval{}, err
+	}
+	absolute := estimate.Tolerance(s.Tolerance * probability)
+	return p.solveOne(append(slices.Clip(opts), absolute), func(m classical.Model, opts []estimate.Option) (float64, error) {
 		return m.CapitalBefore(horizon, probability, opts...)
 	})
 }
 
 // solve bootstraps a solver, which gets one worker as the samples share the cores.
 func (p Portfolio) solve(opts []estimate.Option, solver func(classical.Model, []estimate.Option) ([]float64, error)) ([]Interval, error) {
-	s, err := guard.Options(1e-4, opts)
+	s, err := guard.Options(bandTolerance, opts)
 	if err != nil {
 		return nil, err
 	}

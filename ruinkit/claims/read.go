@@ -65,6 +65,11 @@ func newScan(l *layout, o options, mark, order, rows int) *scan {
 	return s
 }
 
+// isComment tells a line that was commented out from a spreadsheet's #VALUE!.
+func isComment(first string) bool {
+	return strings.HasPrefix(first, "#") && (len(first) == 1 || strings.ContainsAny(first[1:2], " 0123456789"))
+}
+
 func isNumber(x float64) bool { return !math.IsNaN(x) }
 
 func isDate(t time.Time) bool { return !t.IsZero() }
@@ -91,7 +96,7 @@ func (s *scan) claim(row table.Row) (skip string, err error) {
 		return skipBlank, nil
 	case row.Line < s.from:
 		return skipAbove, nil
-	case strings.HasPrefix(row.Cells[0], "# ") && s.kinds[0].Typed():
+	case s.kinds[0].Typed() && isComment(row.Cells[0]):
 		return skipText, nil
 	}
 	amountText, dateText := cell(row.Cells, s.amount), cell(row.Cells, s.date)

@@ -40,7 +40,7 @@ func ParseNumber(cell string) (n Number, ok bool) {
 		from--
 	}
 	before, digits, after := s[:from], s[from:to], s[to:]
-	if after != "" && isMark(after[0]) { // 830. and 1.250,-
+	if after != "" && isMark(after[0]) && (len(after) == 1 || after[1] == '-') { // 830. and 1.250,-
 		digits, after = s[from:to+1], strings.TrimLeft(after[1:], "-")
 	}
 	sign := 1.0

@@ -90,7 +90,7 @@ func (s splitter) score(lines []string) float64 {
 		switch {
 		case typed == 0 && len(cells) > 1:
 			header = len(cells)
-		case typed > 0 && len(cells) == header:
+		case typed > 0 && len(cells) == header && s.separator != " ":
 			typed += 2 * (header - 1)
 		}
 		total += typed

@@ -87,21 +87,28 @@ func words(line string, gap int, visit func(word string, from, to int)) {
 	flush()
 }
 
-// splitBlanks cuts at gaps. In aligned text, a line that has too few or too many
-// cells for that gives each word to the column that it stands in or nearest to.
+// maxAlignedCell is the length after which a cell of aligned text is cut short.
+const maxAlignedCell = 200
+
+// splitBlanks cuts at gaps. In aligned text each word goes to the nearest column,
+// unless the line strays from the columns and its gaps give a cell for each.
 func (s splitter) splitBlanks(cells []string, line string) []string {
 	words(line, s.gap, func(word string, _, _ int) { cells = append(cells, word) })
-	if s.spans == nil || len(cells) == len(s.spans) {
+	if s.spans == nil || strings.Contains(line, `"`) {
 		return cells
 	}
-	columns := make([][]string, len(s.spans))
+	columns, inside := make([]string, len(s.spans)), true
 	words(line, 1, func(word string, from, to int) {
 		j := sort.Search(len(s.spans)-1, func(j int) bool { return from+to <= s.spans[j][1]+s.spans[j+1][0] })
-		columns[j] = append(columns[j], word)
+		inside = inside && s.spans[j][0] <= from && to <= s.spans[j][1]
+		if columns[j] == "" {
+			columns[j] = word
+		} else if len(columns[j]) < maxAlignedCell {
+			columns[j] += " " + word
+		}
 	})
-	cells = cells[:0]
-	for _, column := range columns {
-		cells = append(cells, strings.Join(column, " "))
+	if !inside && len(cells) == len(columns) {
+		return cells
 	}
-	return cells
+	return columns
 }
