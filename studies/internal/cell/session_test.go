@@ -198,6 +198,15 @@ func TestFailuresNameCellAndLine(t *testing.T) {
 	}
 }
 
+func TestAPanicListsItsCalls(t *testing.T) {
+	_, err := alone(open(t, Config{}), "func f() {\n\tsort.Slice([]int{1, 2}, nil)\n}\n%%\nf()")
+	calls := asError(t, err).Detail
+	if n := len(calls); n < 3 || !strings.HasPrefix(calls[n-3], "in sort.Slice at sort/slice.go:") ||
+		!slices.Equal(calls[n-2:], []string{"in f at cell 1, line 2", "in main at cell 1, line 5"}) {
+		t.Errorf("got %q", calls)
+	}
+}
+
 func TestSpecials(t *testing.T) {
 	dir := t.TempDir()
 	write(t, dir, map[string]string{"a b/note": "here\n"})

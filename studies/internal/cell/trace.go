@@ -3,6 +3,7 @@ package cell
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -83,7 +84,7 @@ func (t *trace) locate(failure *Error) {
 	}
 	var first []string
 	for i, stack := range stacks[1:] {
-		calls, cell, line := callsOn(stack)
+		calls, cell, line := callsOn(stack, failure.Cause == Panic)
 		if line > 0 {
 			failure.Cell, failure.Line, first = cell, line, calls
 			break
@@ -92,12 +93,18 @@ func (t *trace) locate(failure *Error) {
 			first = calls
 		}
 	}
-	failure.Detail = append(failure.Detail, first[:min(len(first), maxFrames)]...)
+	if len(first) > maxFrames {
+		first = slices.Concat(first[:maxFrames/2], []string{"…"}, first[len(first)-maxFrames/2:])
+	}
+	if len(first) == 1 && strings.HasPrefix(first[0], "in main at ") {
+		return // the failure's place says as much
+	}
+	failure.Detail = append(failure.Detail, first...)
 }
 
-// callsOn lists the calls on one goroutine's stack, but for the runtime's and
-// the dispatcher's, and returns the place of the first that is in a cell.
-func callsOn(stack string) (calls []string, cell, line int) {
+// callsOn lists the cells' calls on one goroutine's stack, and if asked those of
+// libraries. It returns the place of the first that is in a cell.
+func callsOn(stack string, libraries bool) (calls []string, cell, line int) {
 	for _, match := range frame.FindAllStringSubmatch(stack, -1) {
 		function, file := match[1], match[2]
 		number, inCell := strings.CutPrefix(file, "cell ")
@@ -108,7 +115,7 @@ func callsOn(stack string) (calls []string, cell, line int) {
 				cell, _ = strconv.Atoi(number)
 				line, _ = strconv.Atoi(match[3])
 			}
-		case function == "panic" || strings.HasPrefix(function, "runtime.") || strings.HasPrefix(function, "main."):
+		case !libraries || function == "panic" || strings.HasPrefix(function, "runtime.") || strings.HasPrefix(function, "main."):
 		default:
 			calls = append(calls, fmt.Sprintf("in %s at %s:%s", function[strings.LastIndex(function, "/")+1:], file, match[3]))
 		}

@@ -106,7 +106,7 @@ fmt.Printf("simulated: %.1f", result.P[0])`))
 	p.start(simulation)
 	p.await(in(simulation, ".output progress"))
 	p.click(`document.querySelector('button[data-jupyter-action$="interrupt-kernel"]')`)
-	p.finish(simulation, 4, "interrupted in cell 4, line 2")
+	p.finish(simulation, 4, "interrupted in cell 4")
 	p.screenshot("interrupted")
 
 	p.replace(simulation, "1e9", "1e4")
