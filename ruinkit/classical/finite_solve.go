@@ -3,6 +3,7 @@ package classical
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,7 +20,7 @@ const (
 	mostPairs      = 1 << 26
 	mostTransforms = 1 << 25 // terms times the cost of one transform
 	mostTerms      = 1 << 18
-	sealFromPairs  = 1 << 19 // where Seal's formula starts to pay
+	sealFromPairs  = 1 << 17 // per atom; where Seal's formula starts to pay
 )
 
 // A point is a capital and a horizon, with the best estimate of ψ so far.
@@ -27,6 +28,12 @@ type point struct {
 	u, t   float64
 	p, err float64
 	atomic estimate.Value // ψ in the model that has only the atoms of the claims
+}
+
+func (p *point) improve(value, err float64) {
+	if err < p.err {
+		p.p, p.err = value, err
+	}
 }
 
 // finiteSolver inverts the double Laplace transform of ψ(u, t), octave by octave,
@@ -151,7 +158,8 @@ func (f *finiteSolver) curve(xs []float64, place func(float64) point) (estimate.
 
 // solve improves the points of one octave of capital and one of time.
 func (f *finiteSolver) solve(uTop, tTop float64, points []*point) error {
-	terms, sealed := [2]int{laplace.FirstTerms, laplace.FirstTerms}, false
+	terms := [2]int{laplace.FirstTerms, laplace.FirstTerms}
+	var tried, sealed bool
 	if uTop == 0 {
 		terms[inCapital] = 1
 	}
@@ -181,23 +189,23 @@ func (f *finiteSolver) solve(uTop, tTop float64, points []*point) error {
 			}
 		}
 		stuck := grown == terms || grown[0]*grown[1] > mostPairs
-		if !sealed && f.atomic != nil && (stuck || grown[0]*grown[1] > sealFromPairs) {
+		// Seal's formula costs more with every atom, while each atom's kinks are slighter.
+		if !tried && f.atomic != nil && (stuck || grown[0]*grown[1] > sealFromPairs*len(f.claims.Atoms)) {
+			tried = true
 			if sealed, err = seal(f.Settings, f.atomic, points); err != nil {
 				return err
 			}
-			if sealed && f.claims.Discrete() {
-				for _, p := range points {
-					if p.atomic.Err < p.err {
-						p.p, p.err = p.atomic.X, p.atomic.Err
-					}
-				}
-				return nil
-			}
-			if sealed {
+			if sealed && !f.claims.Discrete() {
 				continue
 			}
+			if sealed {
+				sealed, points = false, slices.DeleteFunc(points, func(p *point) bool {
+					p.improve(p.atomic.X, p.atomic.Err)
+					return p.err <= f.Tolerance
+				})
+			}
 		}
-		if stuck {
+		if stuck || len(points) == 0 {
 			return nil
 		}
 		terms = grown
@@ -220,7 +228,7 @@ func (f *finiteSolver) accept(p *point, r reading) (spread [2]float64) {
 	if value < err { // noise, which would mislead on a logarithmic axis
 		value, err = 0, err+max(value, 0)
 	}
-	p.p, p.err = value, err+2*r.lines[inTime].Alias
+	p.improve(value, err+2*r.lines[inTime].Alias)
 	return spread
 }
 
