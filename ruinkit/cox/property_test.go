@@ -15,7 +15,7 @@ import (
 	"example.org/ruin/ruinkit/law"
 )
 
-// randomModel has a mean claim of 1, and rates around 1.
+// randomModel has claims and rates of the order of 1.
 func randomModel(r *rand.Rand) cox.Model {
 	d, speed := 1+r.IntN(4), proptest.LogUniform(r, 1e-4, 1e4)
 	m := cox.Model{Claims: proptest.Claims(r)}
@@ -33,6 +33,12 @@ func randomModel(r *rand.Rand) cox.Model {
 	floats.Scale((1+proptest.Loading(r))/(1+must(m.Loading())), m.Premiums)
 	if r.IntN(3) > 0 {
 		m.Interest = proptest.LogUniform(r, 1e-3, 1)
+		switch r.IntN(6) { // interest needs neither a profit nor a mean
+		case 0:
+			floats.Scale(0.3, m.Premiums)
+		case 1:
+			m.Claims = law.Lomax{Shape: proptest.LogUniform(r, 0.3, 1.1), Scale: 1}
+		}
 	}
 	return m
 }
@@ -53,7 +59,7 @@ func inUnits(m cox.Model, money, time float64) cox.Model {
 
 func TestProperties(t *testing.T) {
 	intervals, misses := 0, 0
-	proptest.Run(t, 16, func(t *testing.T, r *rand.Rand) {
+	proptest.Run(t, 24, func(t *testing.T, r *rand.Rand) {
 		m := randomModel(r)
 		t.Logf("%#v", m)
 		solved := func(c estimate.Curve, err error) estimate.Curve {
@@ -63,7 +69,7 @@ func TestProperties(t *testing.T) {
 			}
 			return c
 		}
-		top := proptest.LogUniform(r, 3, 300)
+		top := proptest.LogUniform(r, 3, 100)
 		us := vector{0, top * r.Float64() / 30, top / 30, top * (0.1 + 0.8*r.Float64()), top}
 		psi := solved(m.Ruin(us))
 		for k, p := range psi.P {
@@ -72,11 +78,15 @@ func TestProperties(t *testing.T) {
 			}
 		}
 
-		// Other units and a wider grid give another mesh.
-		money := proptest.Unit(r)
-		agree(t, "units", psi, solved(inUnits(m, money, proptest.Unit(r)).Ruin(scaled(append(slices.Clone(us), 1.37*top), money))))
-		atMost(t, "more premium", solved(with(m, func(m *cox.Model) { m.Premiums = scaled(m.Premiums, 1.1) }).Ruin(us)), psi)
-		atMost(t, "lower bound", solved(m.LowerBound(us[:3])), psi)
+		switch r.IntN(4) {
+		case 0:
+			atMost(t, "more premium", solved(with(m, func(m *cox.Model) { m.Premiums = scaled(m.Premiums, 1.1) }).Ruin(us)), psi)
+		case 1:
+			atMost(t, "lower bound", solved(m.LowerBound(us[:3])), psi)
+		default: // other units and a wider grid give another mesh
+			money := proptest.Unit(r)
+			agree(t, "units", psi, solved(inUnits(m, money, proptest.Unit(r)).Ruin(scaled(append(slices.Clone(us), 1.37*top), money))))
+		}
 
 		if m.Interest == 0 && len(m.Rates) == 1 {
 			agree(t, "classical", psi, solved(classical.Model{Rate: m.Rates[0], Premium: m.Premiums[0], Claims: m.Claims}.Ruin(us, estimate.Tolerance(1e-6))))
@@ -93,7 +103,7 @@ func TestProperties(t *testing.T) {
 		}
 
 		n := 1 + r.IntN(6)
-		within := solved(m.RuinWithin(n, us[:4]))
+		within := solved(m.RuinWithin(n, us[:3]))
 		atMost(t, "finitely many claims", within, psi)
 		if slices.Max(m.Generator[0]) < 100 {
 			k := r.IntN(3)

@@ -196,3 +196,14 @@ func TestPitfalls(t *testing.T) {
 		t.Errorf("without a ruined path: %v up to %v", r.P, r.High)
 	}
 }
+
+// Sums of round claims put kinks exactly on the capitals and on the mesh.
+func TestRoundClaims(t *testing.T) {
+	us := floats.Span(make(vector, 129), 0, 16)
+	for _, values := range (matrix{{0.5, 1.5}, {0, 2}, {1, 2, 3, 4}}) {
+		claims := law.NewDiscrete(values, nil)
+		want := must(classical.Model{Rate: 1, Premium: 4, Claims: claims}.Ruin(us))
+		agree(t, "declared atoms", must(poisson(1, 4, 0, claims).Ruin(us)), want)
+		agree(t, "hidden atoms", must(poisson(1, 4, 0, law.Custom{SurvivalFunc: claims.Survival}).Ruin(us)), want)
+	}
+}

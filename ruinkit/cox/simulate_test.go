@@ -17,7 +17,7 @@ func TestSimulate(t *testing.T) {
 		"heavy": heavy, "light": light,
 		"no interest":         with(light, func(m *cox.Model) { m.Interest = 0 }),
 		"saved by interest":   poisson(1, 0.8, 0.05, exponential),
-		"in seconds":  inUnits(light, 1, 3e7),
+		"in seconds":          inUnits(light, 1, 3e7),
 		"twenty regimes":      ladder(20, 0.2, lomax),
 		"a sampler to invert": poisson(1, 3, 1, law.Custom{SurvivalFunc: lomax.Survival}),
 	} {

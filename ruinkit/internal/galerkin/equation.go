@@ -38,7 +38,7 @@ type Equation struct {
 	Generator [][]float64                         // Q; nil for one regime
 	Drift     func(regime int, u float64) float64 // b, positive wherever a is 0
 	Diffusion func(u float64) float64             // a ≥ 0, half the variance; nil for none
-	Breaks    []float64                           // capitals where a or b is not smooth
+	Breaks    []float64                           // every capital where a or b is not smooth; the error misses any other
 	Claims    law.Law                             // may be nil if every rate is 0
 }
 

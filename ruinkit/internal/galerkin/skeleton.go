@@ -151,11 +151,8 @@ func (k *Skeleton) Claim(psi Profile) Load {
 // addApplied adds the leading entries of w·k·c to dst.
 func (k *block) addApplied(dst []float64, w float64, c *[terms]float64) {
 	for m := range dst {
-		sum := 0.0
-		for n, x := range c {
-			sum += k[m][n] * x
-		}
-		dst[m] += w * sum
+		r := &k[m]
+		dst[m] += w * ((r[0]*c[0] + r[1]*c[1] + r[2]*c[2] + r[3]*c[3]) + (r[4]*c[4] + r[5]*c[5] + r[6]*c[6] + r[7]*c[7]))
 	}
 }
 
