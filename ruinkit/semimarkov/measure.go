@@ -56,6 +56,9 @@ func split(l law.Law) *parts {
 	return p
 }
 
+// largestAtom returns the largest mass of one value.
+func (p *parts) largestAtom() float64 { return slices.Max(append([]float64{0}, p.atoms.weight...)) }
+
 // spreadAbove is the mass above x outside the atoms.
 func (p *parts) spreadAbove(x float64) float64 {
 	if p.spread == 0 {

@@ -124,15 +124,14 @@ func (g *mesh) step() float64 { return 0.7 / g.resolution }
 // largestStep returns the largest probability of a single loss, net of the
 // income before it, from a claim under the given retention.
 func (g *mesh) largestStep(retention float64) float64 {
-	largest := func(p *parts) float64 { return slices.Max(append([]float64{0}, p.atoms.weight...)) }
 	wait := 0.0
 	for _, l := range g.waits {
-		wait = max(wait, largest(split(l)))
+		wait = max(wait, split(l).largestAtom())
 	}
 	if g.income(retention) <= tie*g.Premium {
 		wait = 1
 	}
-	return wait * largest(g.claims)
+	return wait * g.claims.largestAtom()
 }
 
 // setLevels spaces the times left evenly in their square root, which suits both

@@ -125,12 +125,11 @@ func (r *refiner) answer(s *stage, policy Policy, retention float64) (a answer, 
 	return a, nil
 }
 
-// run refines until the error is within the tolerance. It takes the error from
-// the last two differences, which cover it if it falls at least as fast as the
-// step.
+// run refines until the error is within the tolerance.
 func (r *refiner) run(method string, pass func(g *mesh) (answer, error)) (estimate.Curve, error) {
 	var curve estimate.Curve
-	var previous, older []float64
+	var previous []float64
+	var history [][]float64 // the gaps between successive answers, latest first
 	for resolution := float64(firstResolution); ; resolution *= refinement {
 		var now answer
 		g, err := r.mesh(resolution)
@@ -144,24 +143,44 @@ func (r *refiner) run(method string, pass func(g *mesh) (answer, error)) (estima
 		if err != nil {
 			return estimate.Curve{}, err
 		}
-		var gaps []float64
 		if previous != nil {
-			gaps = r.gaps(previous, now.p)
+			history = slices.Insert(history, 0, r.gaps(previous, now.p))
 		}
-		if older != nil {
-			curve = estimate.Curve{U: slices.Clone(r.us), P: slices.Clip(now.p[:len(r.us)]), Err: make([]float64, len(r.us)), Method: method}
-			for i := range gaps {
-				curve.Err[i] = min(max(2*gaps[i], older[i]/2)+now.blur[i]+1e-10, 1)
-			}
-			if met, err := r.accept(curve, now); err != nil {
-				return estimate.Curve{}, err
-			} else if met {
-				r.settings.Progress(r.total, r.total)
-				return curve, nil
-			}
+		previous = now.p
+		errs := g.errors(now, history)
+		if errs == nil {
+			continue
 		}
-		previous, older = now.p, gaps
+		curve = estimate.Curve{U: slices.Clone(r.us), P: slices.Clip(now.p[:len(r.us)]), Err: errs, Method: method}
+		if met, err := r.accept(curve, now); err != nil {
+			return estimate.Curve{}, err
+		} else if met {
+			r.settings.Progress(r.total, r.total)
+			return curve, nil
+		}
 	}
+}
+
+// errors estimates those of an answer from the gaps that led to it, or returns
+// nil if these are too few. Twice the last gap covers an error that falls as
+// fast as the step, and the gap before guards against a chance agreement. An atom
+// of the claims puts kinks in ψ, whose errors depend on where they fall in a
+// cell, so it takes one gap more.
+func (g *mesh) errors(a answer, history [][]float64) []float64 {
+	kinked := g.claims.largestAtom() > 0.01
+	if len(history) < 2 || kinked && len(history) < 3 {
+		return nil
+	}
+	errs := make([]float64, len(a.blur))
+	for i, blur := range a.blur {
+		gap := max(2*history[0][i], history[1][i])
+		if kinked {
+			gap = 2*history[0][i] + max(history[1][i], history[2][i]/2)
+		}
+		unsettled := g.slack() * float64(len(g.levels)) * (a.p[i] + small)
+		errs[i] = min(gap+blur+unsettled, 1)
+	}
+	return errs
 }
 
 // accept reports whether the curve is within the tolerance, once its errors

@@ -76,7 +76,7 @@ func (s *stage) settle(d decisions, present [][]float64, share float64) error {
 
 // slack is the change on a level that is small beside the error of the mesh.
 func (g *mesh) slack() float64 {
-	return 0.5 / math.Pow(g.resolution, 4) / float64(len(g.levels))
+	return 0.1 / math.Pow(g.resolution, 4) / float64(len(g.levels))
 }
 
 // small is the probability below which changes count absolutely.
