@@ -115,5 +115,5 @@ func (m Model) lossMoments(us []float64, order int) (mean, excess float64, err e
 	if math.IsInf(mean+excess, 1) {
 		return 0, 0, fmt.Errorf("%w: the approximation needs E[Y^%d], which is infinite", estimate.ErrUnsupported, order)
 	}
-	return mean, excess, guard.First(guard.Positive("the variance of the claims", mean), guard.NonNegative("the third moment of Claims", excess))
+	return mean, excess, guard.First(guard.Positive("the second moment of Claims", mean), guard.NonNegative("the third moment of Claims", excess))
 }

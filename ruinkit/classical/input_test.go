@@ -61,11 +61,13 @@ func TestBadNumbersAreNamed(t *testing.T) {
 	}
 }
 
-func TestMissingInputIsNamed(t *testing.T) {
+func TestOtherBadInputIsNamed(t *testing.T) {
 	for words, errs := range map[string][]error{
 		"empty":           append(gridErrors(erlangModel, nil), failure(erlangModel.Adjustments(classical.ExcessOfLoss(1), nil))),
 		"missing":         modelErrors(classical.Model{Rate: 1, Premium: 1}),
 		"negative values": modelErrors(classical.Model{Rate: 1, Premium: 1, Claims: law.Uniform{Min: -1, Max: 1}}),
+		"Rate/Premium":    gridErrors(classical.Model{Rate: 1e-300, Premium: 1e300, Claims: unitClaims}, []float64{1}),
+		"Sigma²":          gridErrors(classical.Model{Rate: 1, Premium: 2, Claims: unitClaims, Sigma: 1e-170}, []float64{1}),
 		"Treaty":          {failure(erlangModel.Reinsure(classical.Treaty{}, 1))},
 		"at most 1":       {failure(erlangModel.Reinsure(classical.Proportional(1), 2))},
 		"immediate":       {failure(perturbedModel.PremiumFor(0, 0.1))},

@@ -54,7 +54,16 @@ func (m Model) lossRatio() (float64, error) {
 		return rho, fmt.Errorf("%w: Premium %v does not exceed the expected claims %v, so ruin is certain",
 			estimate.ErrNoProfit, m.Premium, m.Rate*mean)
 	}
-	return rho, guard.NonNegative("Sigma²/Premium", m.layer())
+	return rho, m.checkScales()
+}
+
+// checkScales rejects valid fields whose ratios leave the range of float64.
+func (m Model) checkScales() error {
+	err := guard.First(guard.Positive("Rate/Premium", m.Rate/m.Premium), guard.Positive("Premium/Rate", m.Premium/m.Rate))
+	if m.Sigma > 0 {
+		return guard.First(err, guard.Positive("Sigma²/Premium", m.layer()))
+	}
+	return err
 }
 
 // layer returns σ²/2c, the mean depth of the diffusion's dip before a claim.

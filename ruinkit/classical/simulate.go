@@ -138,13 +138,7 @@ func (m Model) checkPaths(horizon, limit float64) error {
 			return guard.Invalid("the claims' Rand returned %v; a claim must be at least 0", y)
 		}
 	}
-	return guard.First(
-		checkSteps(m.Rate*horizon, limit),
-		guard.Positive("Rate/Premium", m.Rate/m.Premium),
-		guard.Positive("Premium/Rate", m.Premium/m.Rate),
-		guard.Finite("Premium·horizon", m.Premium*horizon),
-		guard.Finite("Sigma²/Premium", m.layer()),
-	)
+	return guard.First(checkSteps(m.Rate*horizon, limit), m.checkScales(), guard.Finite("Premium·horizon", m.Premium*horizon))
 }
 
 func checkSteps(steps, limit float64) error {
