@@ -3,7 +3,7 @@
 //	Grids       [Linear], [Log], [Map], [Map2], [Ratio]
 //	Figures     [NewFigure]
 //	Tables      [NewTable]
-//	Prose       [Markdown], [Formula]
+//	Prose       [Markdown], [Formula], [Rounded]
 //	Checks      [Check]
 //	Parameters  [Param]
 //	Progress    [Progress], [ProgressBar]

@@ -59,6 +59,11 @@ func ExampleMust() {
 	// Output: 2.4
 }
 
+func ExampleRounded() {
+	fmt.Println(ruinkit.Rounded(1204500, 3), ruinkit.Rounded(-0.0012345, 2), ruinkit.Rounded(999.7, 3), ruinkit.Rounded(math.Inf(1), 3))
+	// Output: 1,200,000 −0.0012 1,000 ∞
+}
+
 func ExampleLog() {
 	fmt.Println(ruinkit.Log(1, 1000, 4))
 	// Output: [1 10 100 1000]

@@ -2,6 +2,7 @@ package ruinkit
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 
 	"example.org/ruin/internal/wire"
@@ -30,6 +31,27 @@ func Markdown(format string, args ...any) {
 func Formula(format string, args ...any) {
 	latex := sprintf(format, args)
 	showMarkdown(latex, "$$"+latex+"$$")
+}
+
+// Rounded writes x for a sentence, to the given significant digits and with commas
+// between thousands: 1,200,000 and 0.00123. Only extreme sizes get an exponent.
+func Rounded(x float64, digits int) string {
+	switch {
+	case x < 0:
+		return "−" + Rounded(-x, digits)
+	case !finite(x) || x == 0:
+		return number(x, 1)
+	}
+	text := strconv.FormatFloat(x, 'g', min(max(digits, 1), 17), 64)
+	if x < 1e-6 || x >= 1e15 {
+		return text
+	}
+	x, _ = strconv.ParseFloat(text, 64)
+	text = strconv.FormatFloat(x, 'f', -1, 64)
+	for i := strings.Index(text+".", ".") - 3; i > 0; i -= 3 {
+		text = text[:i] + "," + text[i:]
+	}
+	return text
 }
 
 func showMarkdown(text, markdown string) {
