@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"example.org/ruin/ruinkit/classical"
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/guard"
@@ -50,6 +52,7 @@ func (p Portfolio) Bootstrap(statistics func(classical.Model) ([]float64, error)
 		return nil, fmt.Errorf("%w: %d samples of %d statistics, at most %d samples and %d values", estimate.ErrLimit, s.Paths, len(estimates), maxSamples, maxValues)
 	}
 	seeds.Observer(s.Seed)
+	p.Fit.sample.exact, p.Fit.sample.censored = pooled(p.Fit.sample.exact, p.Fit.SplicedAt), pooled(p.Fit.sample.censored, p.Fit.SplicedAt)
 	values := make([]float64, s.Paths*len(estimates))
 	var mu sync.Mutex
 	done := 0
@@ -116,14 +119,35 @@ func (p Portfolio) resample(r *rand.Rand, statistics func(classical.Model) ([]fl
 func repeat(r *rand.Rand, list []atom) []atom {
 	drawn := make([]atom, 0, len(list))
 	for _, a := range list {
-		mean := a.n
-		a.n = 0
-		for t := r.ExpFloat64(); t < mean; t += r.ExpFloat64() {
-			a.n++
-		}
-		if a.n > 0 {
+		if a.n = (distuv.Poisson{Lambda: a.n, Src: r}).Rand(); a.n > 0 {
 			drawn = append(drawn, a)
 		}
 	}
 	return drawn
+}
+
+// pooled shortens a long list, so that the cost of a bootstrap sample stops growing
+// with the data. Neighbours within 1/5000 of the range of the logarithms become one
+// atom with their mean and mean logarithm, unless a splice point parts them. That
+// keeps Σx and Σ log x, and changes other sums by the square of that width.
+func pooled(list []atom, splice float64) (pools []atom) {
+	const most = 5000
+	if len(list) <= most {
+		return list
+	}
+	width := (list[len(list)-1].log - list[0].log) / most
+	for len(list) > 0 {
+		k := 1
+		for len(pools) > 0 && k < len(list) && list[k].log-list[0].log < width && (list[k].x < splice || list[0].x > splice) {
+			k++
+		}
+		pool := list[0]
+		if k > 1 {
+			pool.n = count(list[:k])
+			pool.x = total(list[:k], func(a atom) float64 { return a.x }) / pool.n
+			pool.log = total(list[:k], func(a atom) float64 { return a.log }) / pool.n
+		}
+		pools, list = append(pools, pool), list[k:]
+	}
+	return pools
 }

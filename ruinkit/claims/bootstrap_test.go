@@ -90,6 +90,19 @@ func TestBootstrapDependsOnTheSeedAlone(t *testing.T) {
 	}
 }
 
+func TestPoolingLeavesTheFitAlone(t *testing.T) {
+	full := must(Sample{Amounts: draw(law.Lomax{Shape: 2, Scale: 1}, 30_000, 1)}.tally())
+	short := tally{exact: pooled(full.exact, 3)}
+	for _, family := range []Family{Weibull, LogNormal, Lomax} {
+		want := must(full.fit(family, 3, true))
+		for i, p := range must(short.fit(family, 3, false)).Parameters {
+			if w := want.Parameters[i]; math.Abs(p.Value-w.Value) > 1e-3*w.StdErr || len(short.exact) > 5002 {
+				t.Errorf("%s on %d atoms: %v, want %+v", family, len(short.exact), p.Value, w)
+			}
+		}
+	}
+}
+
 func TestBootstrapRefuses(t *testing.T) {
 	p := exponentialPortfolio(50, 1)
 	ctx, cancel := context.WithCancel(t.Context())
