@@ -180,15 +180,26 @@ func TestTighten(t *testing.T) {
 	us := []float64{2, 10, 30}
 	line := diffusion.Family{Shape: func(p []float64, x float64) float64 { return p[0] * x / 10 }, Start: []float64{3}}
 	best := ok(plain.Tighten(line, diffusion.Region{MaxReserve: 300}, us))
-	covers(t, "the family holds ψ itself", ok(plain.RateBound(best.Rate, upTo60, us)), ok(plain.Ruin(us)).P, 1e-3)
+	gap := 0.0
+	for i, p := range ok(plain.Ruin(us)).P {
+		gap += (-best.Rate.Value(0, us[i]) - math.Log(p)) / 3
+	}
+	if gap < 0 || gap > 0.01 {
+		t.Errorf("the family holds ψ itself, but the search leaves a gap of %g", gap)
+	}
 
 	us, region := []float64{10, 100, 1e3}, diffusion.Region{MaxReserve: 1e6}
-	best = ok(proportional.Tighten(diffusion.Family{Start: []float64{1, 1}, Shape: func(p []float64, x float64) float64 {
-		return 0.75 * math.Log1p(p[0]*x/10+p[1]*x*x/10)
-	}}, region, us))
-	bound := ok(proportional.RateBound(best.Rate, region, us))
+	from := func(start ...float64) estimate.Curve {
+		best := ok(proportional.Tighten(diffusion.Family{Start: start, Shape: func(p []float64, x float64) float64 {
+			w := x / (x + 10)
+			return 1.5*math.Log1p(x/10) + w*(p[0]+w*(p[1]+w*p[2]))
+		}}, region, us))
+		return ok(proportional.RateBound(best.Rate, region, us))
+	}
+	bound := from(0, 0, 0)
 	atMost(t, "ψ", ok(proportional.Ruin(us)), bound)
 	atMost(t, "the paper's", bound, ok(proportional.RateBound(diffusion.PowerRate(1.5, 3, 1), region, us)))
+	covers(t, "from a start that fails", from(5, -3, 2), bound.P, 0.01)
 
 	steep := diffusion.Family{Shape: func(_ []float64, x float64) float64 { return x / 2 }}
 	refuses(t, failure(plain.Tighten(steep, upTo60, []float64{1})), estimate.ErrInvalid, "no rate function in the family")

@@ -80,6 +80,19 @@ type stencil struct {
 	weights [2][5]float64
 }
 
+// apply returns the derivatives of f at x, where its value is centre, and the
+// size of the numbers that they were taken from.
+func (s *stencil) apply(f func(float64) float64, x, centre, h float64) (slopes [2]float64, size float64) {
+	size = math.Abs(centre)
+	for i := range 5 {
+		y := f(x+(s.first+float64(i))*h) - centre
+		slopes[0] += s.weights[0][i] * y / (12 * h)
+		slopes[1] += s.weights[1][i] * y / (12 * h) / h
+		size = max(size, math.Abs(y))
+	}
+	return slopes, size
+}
+
 // differentiate returns the first two derivatives of f at x, from values in
 // [lo, hi] alone. It shortens the step, which starts at a fraction of scale,
 // for as long as successive results draw closer; gonum's fd takes a fixed step.
@@ -97,14 +110,7 @@ func differentiate(f func(float64) float64, x, scale, lo, hi float64) (first, se
 	change := [2]float64{math.Inf(1), math.Inf(1)}
 	centre := f(x)
 	for level := range 12 {
-		var now [2]float64
-		size := math.Abs(centre)
-		for i := range 5 {
-			y := f(x+(rule.first+float64(i))*h) - centre
-			now[0] += rule.weights[0][i] * y / (12 * h)
-			now[1] += rule.weights[1][i] * y / (12 * h) / h
-			size = max(size, math.Abs(y))
-		}
+		now, size := rule.apply(f, x, centre, h)
 		settled := level > 0
 		for k, rounding := range [2]float64{size / math.Abs(h), size / h / h} {
 			gap := math.Abs(now[k] - last[k])
