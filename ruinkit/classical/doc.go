@@ -13,7 +13,11 @@
 // estimate with each value. The same solver gives [Model.RuinByCause],
 // [Model.Deficit], [Model.Capital] and [Model.PremiumFor].
 //
-// Three kinds of result do not use that solver and so can confirm it: bounds
+// [Model.RuinBefore], [Model.RuinTime] and [Model.CapitalBefore] treat finite
+// horizons by inverting a Laplace transform in capital and time. [Renewal] allows
+// any law for the waits between claims.
+//
+// Three kinds of result use none of these solvers and so can confirm them: bounds
 // ([Model.LundbergBound], [Model.Bounds]), approximations ([Model.Asymptote],
 // [Model.DeVylder] and others) and simulations ([Model.Simulate],
 // [Model.SimulateBefore], [Model.SimulateRare]). [Model.Reinsure] gives the model
