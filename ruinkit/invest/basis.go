@@ -42,6 +42,24 @@ func legendre(p []float64, t float64) {
 	}
 }
 
+// addLegendreSums adds to out[m] the sum of masses[i]·P_m(places[i]). It takes three
+// places at a time, so that their recursions overlap in the processor.
+func addLegendreSums(out, places, masses []float64) {
+	out = out[:min(len(out), wide)]
+	for i := 0; i < len(places); i += 3 {
+		var t, p [3]float64
+		copy(t[:], places[i:])
+		copy(p[:], masses[i:])
+		var a0, b0, c0 float64
+		a, b, c, ta, tb, tc := p[0], p[1], p[2], t[0], t[1], t[2]
+		for m := range out {
+			out[m] += a + b + c
+			r, f := rise[m], fall[m]
+			a, a0, b, b0, c, c0 = r*ta*a-f*a0, a, r*tb*b-f*b0, b, r*tc*c-f*c0, c
+		}
+	}
+}
+
 // gauss is the rule with one node per term; analysis turns values at its nodes
 // into a series, and monomials a series into powers.
 var (

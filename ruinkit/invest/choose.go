@@ -12,11 +12,12 @@ import (
 // chooser finds the amounts that minimise Tψ(x, θ), that is E J(x + ⟨θ, R⟩).
 type chooser struct {
 	*solver
-	j       *field
-	old     *Plan       // kept where J is flat
-	rays    [][]float64 // mixes of the stocks along which to search, each with sum 1
-	spreads []float64   // the mean size of each one's return
-	trial   []float64
+	j            *field
+	old          *Plan       // kept where J is flat
+	rays         [][]float64 // mixes of the stocks along which to search, each with sum 1
+	spreads      []float64   // the mean size of each one's return
+	least        float64     // the smallest capital at which to search
+	trial, known []float64
 
 	cell int // of the capital in hand
 	x    float64
@@ -24,7 +25,10 @@ type chooser struct {
 
 func (sol *solution) chooser(old *Plan, tilt []float64) *chooser {
 	d := sol.stocks()
-	c := &chooser{solver: sol.solver, j: sol.j.joined(), old: old, trial: make([]float64, d)}
+	c := &chooser{solver: sol.solver, j: sol.j.joined(), old: old, trial: make([]float64, d), known: make([]float64, d)}
+	if c.least = 1e-3 * c.scale; c.Credit > 0 {
+		c.least = min(c.least, 1e-3*c.layer())
+	}
 	for j := range d {
 		c.rays = append(c.rays, make([]float64, d))
 		c.rays[j][j] = 1
@@ -59,10 +63,8 @@ func (c *chooser) along(ray []float64, total float64) float64 {
 
 // choose sets amounts to the best at capital x.
 func (c *chooser) choose(x float64, amounts []float64) kind {
-	if least := 1e-4 * min(c.j.mesh[ghosts+1], c.scale); x < least && c.Credit == 0 { // gains this small drown in rounding
-		k := c.choose(least, amounts)
-		floats.Scale(x/least, amounts)
-		return k
+	if x < c.least {
+		return c.extrapolate(x, amounts)
 	}
 	c.cell, c.x = c.j.mesh.find(x), x
 	here, limit := c.j.in(c.cell, x), c.Limit(x)
@@ -79,6 +81,16 @@ func (c *chooser) choose(x float64, amounts []float64) kind {
 			floats.ScaleTo(amounts, total, ray)
 		}
 	}
+	// The scan can step over a narrow dip, but must not lose one that is known.
+	if _ = c.hold(c.old, x, c.known); c.change(c.known) < best-1e-11*here {
+		total := floats.Sum(c.known)
+		floats.Scale(1/total, c.known)
+		total, best = refine(func(total float64) float64 { return c.along(c.known, total) }, 0.9*total, total, min(1.1*total, limit))
+		floats.ScaleTo(amounts, total, c.known)
+	}
+	if k := c.toBrink(amounts, best+1e-11*here, limit); k != 0 {
+		return k
+	}
 	if len(amounts) > 1 && floats.Sum(amounts) > 0 {
 		c.market.rule.descend(amounts, limit, false, loss{
 			value: func(gain float64) float64 { return c.j.in(c.j.mesh.landing(c.cell, x, gain), x+gain) - here },
@@ -88,6 +100,50 @@ func (c *chooser) choose(x float64, amounts []float64) kind {
 		})
 	}
 	return kindOf(amounts, limit)
+}
+
+// toBrink tries the amounts of one stock at which a loss takes the capital exactly
+// to the kink of J at 0. If one has a change below best, or is all but the amount in
+// hand, it sets amounts: the ghost cells meet J only to nine digits, too few to decide.
+func (c *chooser) toBrink(amounts []float64, best, limit float64) (k kind) {
+	if c.Credit == 0 || !c.market.exact || len(amounts) > 1 || c.market.means[0] <= 0 {
+		return 0
+	}
+	for i, r := range c.market.rule.returns[:min(len(c.market.rule.returns), searchNodes)] {
+		if total := -c.x / r; r < 0 && total < limit {
+			if value := c.along(c.rays[0], total); value < best || math.Abs(amounts[0]-total) < 1e-5*total {
+				amounts[0], best, k = total, value, 1+kind(i+1)*brink
+			}
+		}
+	}
+	return k
+}
+
+// refine returns a local minimum of f between below and above that is no worse than f(at).
+func refine(f func(float64) float64, below, at, above float64) (x, value float64) {
+	x, value = num.Minimize(f, below, above)
+	if start := f(at); start < value {
+		return at, start
+	}
+	return x, value
+}
+
+// extrapolate continues the plan along a line to capitals so small that what
+// investing gains is lost in rounding.
+func (c *chooser) extrapolate(x float64, amounts []float64) kind {
+	k := c.choose(c.least, amounts)
+	if c.Credit == 0 {
+		floats.Scale(x/c.least, amounts)
+		return k
+	}
+	next := make([]float64, len(amounts))
+	if c.choose(2*c.least, next) == k {
+		for j, a := range amounts {
+			amounts[j] = max(a+(next[j]-a)*(x/c.least-1), 0)
+		}
+	}
+	fitLimit(amounts, c.Limit(x), k&full != 0)
+	return k
 }
 
 func kindOf(amounts []float64, limit float64) (k kind) {
@@ -135,10 +191,7 @@ func (c *chooser) search(ray []float64, top, limit float64) (total, best float64
 		if now <= before && now < next {
 			x, value := at, now
 			if at < limit || f(at*(1-1e-5)) < now {
-				x, value = num.Minimize(f, below, above)
-			}
-			if now < value {
-				x, value = at, now
+				x, value = refine(f, below, at, above)
 			}
 			if value < best {
 				total, best = x, value

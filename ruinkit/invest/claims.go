@@ -1,6 +1,8 @@
 package invest
 
 import (
+	"math"
+
 	"example.org/ruin/ruinkit/law"
 )
 
@@ -24,12 +26,13 @@ type cellPair struct {
 	open           bool    // J has no jump at the source's left end
 }
 
-func newClaimTerm(claims law.Law, scale float64) (*claimTerm, error) {
+// newClaimTerm ignores claims whose probability, times their size over scale, is below least.
+func newClaimTerm(claims law.Law, scale, least float64) (*claimTerm, error) {
 	c := &claimTerm{atoms: newStaircase(law.Atoms(claims)), blocks: map[cellPair]*block{}, narrowings: map[float64]*block{}}
 	var err error
 	c.smooth, err = tabulation{
 		name: "Claims", survival: claims.Survival, atoms: c.atoms, breaks: law.Breaks(claims),
-		scale: scale, least: 1e-16 * smallest, relax: 1,
+		scale: scale, least: least, relax: 1,
 	}.run()
 	c.end = c.smooth.end()
 	if n := len(c.atoms.sizes); n > 0 {
@@ -56,6 +59,9 @@ func (c *claimTerm) between(g mesh, i, j int) *block {
 	}
 	b := c.blocks[pair]
 	if b == nil {
+		if len(c.blocks) >= maxCells*maxCells/2 {
+			clear(c.blocks)
+		}
 		b = c.compute(pair)
 		c.blocks[pair] = b
 	}
@@ -136,30 +142,37 @@ func (c *claimTerm) overRectangle(big, small, gap float64) (b block, near, far [
 	return b, near, far
 }
 
+// addParallelogram integrates along the lines of constant x − y first. At distance s
+// beyond the near triangle they see P_k at u + h·η, where h = small/big, η runs over
+// the source and u = (1 − h)·t for the place t of s in its range. Taylor's formula
+// in h·η leaves only the integrals of the derivatives of P_k(u) against F̄.
 func (c *claimTerm) addParallelogram(b *block, big, small, gap float64) {
-	moments := c.moments(gap+small, big-small, terms)
-	var weights series // of a rule that integrates polynomials against F̄
+	moments, h := c.moments(gap+small, big-small, terms), small/big
+	var masses, places, derivative series
 	for m := range terms {
-		weights.add(moments[m], &analysis[m])
+		masses.add(moments[m], &analysis[m])
+		places[m] = (1 - h) * (2*gauss.X[m] - 1)
 	}
-	var sums, transposed block
-	for j, y := range gauss.X {
-		var t, before series
-		now := weights
-		for i, s := range gauss.X {
-			t[i] = 2*(s*(big-small)+y*small)/big - 1
+	addLegendreSums(derivative[:], places[:], masses[:])
+	for order := range terms {
+		for k := order; k < terms; k++ {
+			b[k].add(small*derivative[k], &powerMeans[order])
 		}
-		for k := range terms {
-			sum, r, f := 0.0, rise[k], fall[k]
-			for i := range t {
-				sum += now[i]
-				now[i], before[i] = r*t[i]*now[i]-f*before[i], now[i]
-			}
-			sums[k][j], transposed[j][k] = sum, analysis[k][j]/float64(2*k+1)
-		}
+		derivative = derivative.againstSlopes(h / float64(order+1))
 	}
-	b.addProduct(small, &sums, &transposed, terms)
 }
+
+// powerMeans[n][m] is the mean of t^n·P_m(t) over [−1, 1].
+var powerMeans = func() (means block) {
+	for i, x := range gauss.X {
+		for n := range terms {
+			for m := range terms {
+				means[n][m] += math.Pow(2*x-1, float64(n)) * analysis[m][i] / float64(2*m+1)
+			}
+		}
+	}
+	return means
+}()
 
 // narrowing returns in row k the series of P_k on the last share of its cell.
 func (c *claimTerm) narrowing(share float64) *block {

@@ -56,13 +56,12 @@ func (m Model) Exponent() (e Exponent, err error) {
 // Its errors are those of [Model.Exponent].
 func (m Model) Adjustment(amounts ...float64) (r float64, err error) {
 	defer guard.Recover(&err)
+	if err := m.Validate(); err != nil {
+		return 0, err
+	}
 	if amounts, err = m.perStock("amount", amounts); err != nil {
 		return 0, err
 	}
-	return m.adjustment(amounts)
-}
-
-func (m Model) adjustment(amounts []float64) (float64, error) {
 	expect := m.marketExpectation()
 	return m.lundbergRoot(func(r float64) float64 {
 		return expect(amounts, func(gain float64) float64 { return math.Expm1(-r * gain) })
@@ -72,17 +71,37 @@ func (m Model) adjustment(amounts []float64) (float64, error) {
 // Laplace returns ℓ(t) = E exp(−⟨t, R⟩), for one t ≥ 0 per stock.
 func (m Model) Laplace(t ...float64) (value float64, err error) {
 	defer guard.Recover(&err)
+	if err := m.Validate(); err != nil {
+		return 0, err
+	}
 	if t, err = m.perStock("t", t); err != nil {
 		return 0, err
 	}
 	return 1 + m.marketExpectation()(t, func(gain float64) float64 { return math.Expm1(-gain) }), nil
 }
 
-// perStock validates the model and one number for each stock; none means zeros.
-func (m Model) perStock(name string, xs []float64) ([]float64, error) {
+// BreakEven returns t1 of Theorem 5.6, where ℓ comes back to 1, for one stock. It is
+// 0 unless the mean return is positive.
+func (m Model) BreakEven() (t1 float64, err error) {
+	defer guard.Recover(&err)
 	if err := m.Validate(); err != nil {
-		return nil, err
+		return 0, err
 	}
+	if m.stocks() > 1 {
+		return 0, fmt.Errorf("%w: t1 is defined for one stock, not %d", estimate.ErrUnsupported, m.stocks())
+	}
+	t0, _, err := m.bestTilt(math.Inf(1))
+	if err != nil || t0[0] == 0 {
+		return 0, err
+	}
+	expect := m.marketExpectation()
+	return num.PositiveRoot(func(t float64) float64 {
+		return expect([]float64{t}, func(gain float64) float64 { return math.Expm1(-gain) })
+	}, 2*t0[0], math.Inf(1))
+}
+
+// perStock checks one number for each stock; none means zeros.
+func (m Model) perStock(name string, xs []float64) ([]float64, error) {
 	if len(xs) == 0 {
 		return make([]float64, m.stocks()), nil
 	}
@@ -116,7 +135,8 @@ func (m Model) profit() float64 {
 func identity(x float64) float64 { return x }
 
 // marketExpectation returns the function E f(⟨θ, R⟩), to about twelve digits.
-func (m Model) marketExpectation() func(amounts []float64, f func(gain float64) float64) float64 {
+// Kinks are the gains at which f is not smooth.
+func (m Model) marketExpectation(kinks ...float64) func(amounts []float64, f func(gain float64) float64) float64 {
 	if len(m.Scenarios) > 0 {
 		return jointOutcomes(m.Scenarios).expect
 	}
@@ -124,8 +144,18 @@ func (m Model) marketExpectation() func(amounts []float64, f func(gain float64) 
 		if amounts[0] == 0 {
 			return f(0)
 		}
-		return law.Expect(m.Returns, func(r float64) float64 { return f(amounts[0] * r) }, 0)
+		breaks := floats.ScaleTo(slices.Clone(kinks), 1/amounts[0], kinks)
+		return law.Expect(m.Returns, func(r float64) float64 { return f(amounts[0] * r) }, breaks...)
 	}
+}
+
+// returnRule returns the Scenarios, or a Gauss rule of at most n nodes for the Returns.
+func (m Model) returnRule(n int) outcomes {
+	if len(m.Scenarios) > 0 {
+		return jointOutcomes(m.Scenarios)
+	}
+	returns, weights := law.Nodes(m.Returns, n)
+	return outcomes{1, weights, returns}
 }
 
 // meanReturns returns E R for each stock, and 0 for a mean within rounding of it.

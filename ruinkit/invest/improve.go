@@ -23,7 +23,7 @@ import (
 // compare, and gives [estimate.ErrNoProfit]; [Model.Optimal] needs no such start.
 func (m Model) Improve(plan Plan, opts ...estimate.Option) (better Plan, err error) {
 	defer guard.Recover(&err)
-	s, err := m.solver(plan, opts)
+	s, err := m.solver(plan, false, opts)
 	if err != nil {
 		return better, err
 	}
@@ -32,17 +32,19 @@ func (m Model) Improve(plan Plan, opts ...estimate.Option) (better Plan, err err
 		return better, err
 	}
 	if sol.j == nil {
-		return better, fmt.Errorf("%w: ruin is certain under this plan, so no single change improves it; call Optimal", estimate.ErrNoProfit)
+		return better, errCertain
 	}
 	tilt, _, err := m.bestTilt(math.Inf(1))
 	if err != nil {
 		return better, err
 	}
-	if better, err = sol.improve(plan, tilt, 10*s.Tolerance); err != nil {
+	if better, err = sol.improve(plan, tilt, 10*s.Tolerance, s.Tolerance); err != nil {
 		return better, err
 	}
-	return better, sol.shortfall()
+	return better, sol.shortfall(s.Tolerance)
 }
+
+var errCertain = fmt.Errorf("%w: ruin is certain under this plan, so no single change improves it; Optimal starts from another", estimate.ErrNoProfit)
 
 // solveAll returns J for the whole of a plan, its first event included, at all
 // capitals where it matters.
@@ -51,16 +53,24 @@ func (s *solver) solveAll(plan Plan) (*solution, error) {
 	if len(stages) > 1 {
 		stages = slices.Concat(stages[:1], stages)
 	}
-	return s.solve(task{stages: stages, floor: s.Tolerance / 10, tolerance: s.Tolerance})
+	return s.solve(task{stages: stages, floor: s.floor, tolerance: s.Tolerance})
 }
 
-// improve tabulates the best amounts, to the given relative accuracy.
-func (sol *solution) improve(old Plan, tilt []float64, accuracy float64) (Plan, error) {
+// improve tabulates the best amounts to the given relative accuracy, and so closely
+// that ψ suffers less than the tolerance.
+func (sol *solution) improve(old Plan, tilt []float64, accuracy, tolerance float64) (Plan, error) {
 	if sol.MarketRate == 0 || sol.Fraction+sol.Credit == 0 {
 		return Constant(make([]float64, sol.stocks())...), nil
 	}
 	g, c := sol.j.mesh, sol.chooser(&old, tilt)
-	f := fitter{stocks: sol.stocks(), sample: c.choose, halvings: 22, most: 12}
+	f := fitter{stocks: sol.stocks(), sample: c.choose, halvings: 22, most: 24}
+	f.regret = func(h holding, other []float64) float64 {
+		fitLimit(other, sol.Limit(h.x), h.kind&full != 0)
+		c.cell, c.x = g.find(h.x), h.x
+		// The capital spends about 1/c per unit of its range, and each price jump costs the excess.
+		excess := (c.change(other)-c.change(h.amounts))/c.j.in(c.cell, h.x) - 1e-13
+		return excess * sol.MarketRate / sol.Premium / (tolerance / 20)
+	}
 	for i := ghosts; i < sol.trusted(); i++ {
 		if err := sol.Context.Err(); err != nil {
 			return Plan{}, err
@@ -76,7 +86,7 @@ func (sol *solution) improve(old Plan, tilt []float64, accuracy float64) (Plan, 
 		}
 		f.fit(from, g[i+1])
 	}
-	t := &table{model: sol.Model, pieces: f.pieces}
+	t := &table{model: sol.Model, old: old, scale: sol.scale, pieces: f.pieces}
 	t.extend(sol, tilt)
 	return t.plan(), nil
 }
@@ -93,7 +103,9 @@ func (sol *solution) trusted() int {
 // table is a plan in pieces. Beyond them it holds far·(x/end)^growth, within the limit.
 type table struct {
 	model       Model
+	old         Plan
 	pieces      []piece
+	scale       float64 // a typical claim
 	end, growth float64
 	far         []float64
 }
@@ -128,9 +140,11 @@ func (t *table) fill(x float64, amounts []float64) {
 		return
 	}
 	p := &t.pieces[sort.Search(len(t.pieces)-1, func(i int) bool { return t.pieces[i].to > x })]
-	for j := range amounts {
-		amounts[j] = max(p.amounts[j].at(p.local(x)), 0)
+	if p.rough { // keeping the old amounts does no harm, by Theorem 3.9
+		_ = t.model.hold(&t.old, x, amounts)
+		return
 	}
+	p.fill(x, amounts)
 	fitLimit(amounts, t.model.Limit(x), p.kind&full != 0)
 }
 
@@ -138,16 +152,24 @@ func (t *table) plan() Plan {
 	plan := Plan{stocks: len(t.far), fill: t.fill}
 	below, above := make([]float64, len(t.far)), make([]float64, len(t.far))
 	for _, p := range t.pieces {
+		for _, x := range t.old.joints {
+			if p.rough && x > p.from && x < p.to {
+				plan.joints = append(plan.joints, x)
+			}
+		}
 		plan.joints = append(plan.joints, p.to)
 		if p.from > 0 {
 			t.fill(math.Nextafter(p.from, 0), below)
 			t.fill(p.from, above)
-			size := max(floats.Sum(below), floats.Sum(above))
-			if floats.Distance(below, above, 1) > 0.02*size {
+			step, size := floats.Distance(below, above, 1), max(floats.Sum(below), floats.Sum(above))
+			t.fill(p.from+t.scale/10, above)
+			if step > 0.02*max(size, floats.Sum(above)) {
 				plan.jumps = append(plan.jumps, p.from)
 			}
 		}
 	}
-	plan.edges = plan.jumps
+	if len(plan.jumps) <= 4 { // many jumps are small ones, and would only bloat a mesh
+		plan.edges = plan.jumps
+	}
 	return plan
 }

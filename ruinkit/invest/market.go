@@ -25,15 +25,13 @@ type marketTerm struct {
 }
 
 func (m Model) marketTerm() (t *marketTerm, err error) {
-	t = &marketTerm{means: m.meanReturns(), exact: true}
+	t = &marketTerm{means: m.meanReturns(), rule: m.returnRule(searchNodes), exact: true}
 	if len(m.Scenarios) > 0 {
-		t.atoms = jointOutcomes(m.Scenarios)
-		t.rule = t.atoms
+		t.atoms = t.rule
 		return t, nil
 	}
-	t.atoms.stocks, t.rule.stocks = 1, 1
+	t.atoms.stocks = 1
 	t.atoms.returns, t.atoms.weights = law.Atoms(m.Returns)
-	t.rule.returns, t.rule.weights = law.Nodes(m.Returns, searchNodes)
 	t.exact = slices.Equal(t.rule.returns, t.atoms.returns)
 	if floats.Sum(t.atoms.weights) >= 1-1e-12 {
 		return t, nil
@@ -106,9 +104,12 @@ func addMove(r *row, rate float64, p *piece, gain *power) {
 			if err != nil {
 				x = left
 			}
-			end := place{edge, -at(x)}
+			end := place{x, 0}
+			if move := at(x); steps == 1 && math.Abs(move) < p.to-p.from {
+				end = place{edge, -move}
+			}
 			addLanding(r, rate, p, gain, start, end.minus(start), j)
-			start, j = end, next
+			start, left, j = end, x, next
 		}
 		left = right
 	}

@@ -69,7 +69,7 @@ func binary(x float64) float64 {
 // middle returns a point near the middle of [a, b] with few binary digits. Such
 // points give the same widths and distances again and again.
 func middle(a, b float64) float64 {
-	if a > 0 && b >= 4*a {
+	if b >= 4*a && b <= 16*a {
 		return binary(math.Sqrt(a) * math.Sqrt(b) * 1.4)
 	}
 	step := binary((b - a) / 2)

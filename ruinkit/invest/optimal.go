@@ -11,68 +11,110 @@ import (
 	"example.org/ruin/ruinkit/internal/guard"
 )
 
-const maxRounds = 60
+const (
+	maxRounds      = 60
+	roughTolerance = 1e-3
+)
 
 // Optimal returns the plan with the least ruin probability at every capital, by
 // Howard's policy iteration. The plan carries its Rounds and its Residual. The
-// iteration starts from [Never], or, if premiums alone make no profit, from a
-// plan that does.
+// iteration starts from as much of A* as the limit allows, which is often almost
+// optimal; under heavy tails it starts from [Never], or from a plan that makes a
+// profit if premiums alone do not.
 //
 // The tolerance is that of [Model.Improve], and also bounds the relative fall of ψ
 // that further rounds would bring. If ruin is certain under every plan the error is
 // [estimate.ErrNoProfit]. A plan returned beside [estimate.ErrTolerance] is the last
 // one reached.
 func (m Model) Optimal(opts ...estimate.Option) (plan Plan, err error) {
+	return m.optimal(nil, opts)
+}
+
+// OptimalFrom is [Model.Optimal] from a given stationary plan, such as [Never]. If
+// ruin is certain under that plan the error is [estimate.ErrNoProfit].
+func (m Model) OptimalFrom(start Plan, opts ...estimate.Option) (plan Plan, err error) {
+	if len(start.stages) > 1 {
+		return plan, guard.Invalid("policy iteration starts from a stationary plan, not from a Sequence")
+	}
+	start.Rounds, start.Residual = nil, 0
+	return m.optimal(&start, opts)
+}
+
+func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err error) {
 	defer guard.Recover(&err)
-	s, err := m.solver(Never, opts)
-	if err != nil {
-		return plan, err
+	if start != nil {
+		plan = *start
 	}
-	tilt, _, err := m.bestTilt(math.Inf(1))
+	s, err := m.solver(plan, false, opts)
 	if err != nil {
-		return plan, err
+		return Plan{}, err
 	}
-	if plan, err = s.firstPlan(tilt); err != nil {
-		return plan, err
+	defer func() { s.claims.blocks = nil }() // the plan keeps the solver, but needs none of these
+	tilt, excess, err := m.bestTilt(math.Inf(1))
+	if err == nil && start == nil {
+		plan, err = s.firstPlan(tilt, excess)
+	}
+	if err != nil {
+		return Plan{}, err
 	}
 	var rounds []Plan
 	var previous *solution
-	t, fall := task{floor: s.Tolerance / 10}, math.Inf(1)
+	t, fall := task{floor: s.floor, tolerance: max(s.Tolerance, roughTolerance)}, math.Inf(1)
 	for {
-		// While ψ still falls fast, a rough solution steers as well as a fine one.
-		t.stages, t.tolerance = []Plan{plan}, max(s.Tolerance, min(1e-3, fall*fall*fall/100))
+		t.stages = []Plan{plan}
 		sol, err := s.solve(t)
 		if err != nil {
 			return Plan{}, err
 		}
 		if sol.j == nil {
-			return Plan{}, fmt.Errorf("%w: ruin is certain under round %d of the iteration", estimate.ErrTolerance, len(rounds))
+			return Plan{}, errCertain
 		}
 		rounds = append(rounds, plan)
 		before := fall
 		if previous != nil {
 			fall = sol.fallFrom(previous)
 		}
-		// The falls shrink at least geometrically, which bounds those to come.
-		settled := fall <= s.Tolerance || fall < before/10 && before < 1 && fall*fall/before <= s.Tolerance
-		if settled && t.tolerance == s.Tolerance || len(rounds) > maxRounds {
-			s.Progress(len(rounds), len(rounds))
-			plan.Rounds, plan.Residual = rounds, sol.residual(plan, tilt)
-			if !settled {
-				return plan, fmt.Errorf("%w: ψ still falls by %.2g after %d rounds", estimate.ErrTolerance, fall, maxRounds)
+		// Either ψ has stopped falling, or its falls shrink fast and the plan all but
+		// solves the optimality equation.
+		still := fall <= s.Tolerance/10 && previous.worst() <= max(s.Tolerance, 2*sol.worst())
+		near := fall <= s.Tolerance || before < 1 && fall*fall <= s.Tolerance*before/10
+		if near && t.tolerance == s.Tolerance || len(rounds) == maxRounds {
+			last := plan
+			last.Rounds, last.Residual, last.solved = rounds, sol.residual(plan, tilt), sol
+			if still || near && last.Residual <= s.Tolerance/1000 {
+				s.Progress(len(rounds), len(rounds))
+				return last, sol.shortfall(s.Tolerance)
 			}
-			return plan, sol.shortfall()
+			if len(rounds) == maxRounds {
+				return last, fmt.Errorf("%w: ψ still falls by %.2g after %d rounds", estimate.ErrTolerance, fall, maxRounds)
+			}
 		}
 		s.Progress(len(rounds), max(len(rounds)+1, 6))
-		if plan, err = sol.improve(plan, tilt, math.Sqrt(t.tolerance)/3); err != nil {
+		// While ψ still falls fast, a rough solution steers as well as a fine one.
+		coming, used := fall*fall*fall/100, t.tolerance
+		if previous == nil { // a first guess, from some thousand claims' worth of the residual
+			coming = math.Pow(1000*sol.residual(plan, tilt)*(1+m.MarketRate/m.Rate), 2)
+		}
+		t.tolerance = max(s.Tolerance, min(roughTolerance, coming))
+		if plan, err = sol.improve(plan, tilt, math.Sqrt(used)/3, used); err != nil {
 			return Plan{}, err
 		}
 		previous, t.edges = sol, sol.neededEdges(t.tolerance)
+		if sol.relative > t.tolerance {
+			t.edges = append(t.edges, sol.cuts(t.tolerance, make([][]piece, sol.j.mesh.cells()))...)
+		}
 	}
 }
 
 // firstPlan returns a plan under which ruin is not certain.
-func (s *solver) firstPlan(tilt []float64) (Plan, error) {
+func (s *solver) firstPlan(tilt []float64, excess float64) (Plan, error) {
+	if s.light && excess < 0 && s.MarketRate > 0 && (s.Fraction > 0 || s.margin > 0) {
+		if r, err := s.lundbergRoot(func(float64) float64 { return excess }, true); err == nil {
+			plan := s.Capped(floats.ScaleTo(slices.Clone(tilt), 1/r, tilt)...)
+			plan.edges = nil // the mesh outlives this plan and its kink
+			return plan, nil
+		}
+	}
 	if s.margin > 0 {
 		return Never, nil
 	}

@@ -15,11 +15,15 @@ type piece struct {
 	rough    bool // the polynomials missed the tolerance
 }
 
-// kind tells which constraints bind: bit j that stock j is held, and full that
-// the limit is reached. A plan is not smooth where its kind changes.
+// kind tells which constraints bind: bit j that stock j is held, full that the
+// limit is reached, and (k+1)·brink that outcome k takes the capital exactly to 0.
+// A plan is not smooth where its kind changes.
 type kind uint32
 
-const full kind = 1 << maxStocks
+const (
+	full  kind = 1 << maxStocks
+	brink      = 2 * full
+)
 
 func (p *piece) local(x float64) float64 { return 2*(x-p.from)/(p.to-p.from) - 1 }
 
@@ -39,6 +43,9 @@ type fitter struct {
 	tolerance float64 // relative to the largest amount
 	halvings  int     // the steps that locate a jump
 	most      int     // the cuts that one call of fit may make
+	// regret, if set, is the cost per unit of capital of holding other amounts than
+	// the plan's. A piece may cost at most 1.
+	regret func(h holding, other []float64) float64
 
 	pieces     []piece
 	span, size float64
@@ -78,9 +85,9 @@ func (f *fitter) split(p piece, left, right holding) {
 			steepest = i
 		}
 	}
-	miss := p.interpolate(&samples)
+	coarse, miss := p.interpolate(&samples)
 	share := (p.to - p.from) / f.span
-	good := change < 0 && miss*math.Sqrt(share) <= f.tolerance*f.size
+	good := change < 0 && miss*math.Sqrt(share) <= f.tolerance*f.size && f.cost(&coarse, &samples) <= 1
 	if good || f.cuts >= f.most || share < math.Ldexp(4, -f.halvings) || p.to-p.from < 1e-13*p.to {
 		p.rough = !good && f.cuts >= f.most
 		f.pieces = append(f.pieces, p)
@@ -102,9 +109,30 @@ func (f *fitter) split(p piece, left, right holding) {
 	}
 }
 
-// interpolate sets the polynomials of p and returns an estimate of their error.
-func (p *piece) interpolate(samples *[terms + 2]holding) (miss float64) {
+// cost returns the regret of a piece.
+func (f *fitter) cost(p *piece, samples *[terms + 2]holding) (sum float64) {
+	if f.regret == nil {
+		return 0
+	}
+	other := make([]float64, f.stocks)
+	for _, h := range samples {
+		p.fill(h.x, other)
+		sum += max(f.regret(h, other), 0)
+	}
+	return sum * (p.to - p.from) / float64(len(samples))
+}
+
+func (p *piece) fill(x float64, amounts []float64) {
+	for j := range amounts {
+		amounts[j] = max(p.amounts[j].at(p.local(x)), 0)
+	}
+}
+
+// interpolate sets the polynomials of p. It returns p at the lower degree, and an
+// estimate of the error.
+func (p *piece) interpolate(samples *[terms + 2]holding) (coarse piece, miss float64) {
 	p.amounts, p.kind = make([]power, len(samples[0].amounts)), samples[terms/2].kind
+	coarse = piece{from: p.from, to: p.to, amounts: make([]power, len(p.amounts))}
 	for j := range p.amounts {
 		var values series
 		for i := range values {
@@ -114,11 +142,13 @@ func (p *piece) interpolate(samples *[terms + 2]holding) (miss float64) {
 		s[0] += samples[1].amounts[j]
 		p.amounts[j] = s.power()
 		miss += s.top()
+		clear(s[lowTerms:])
+		coarse.amounts[j] = s.power()
 		for _, h := range [2]holding{samples[0], samples[terms+1]} {
 			miss += math.Abs(p.amounts[j].at(p.local(h.x)) - h.amounts[j])
 		}
 	}
-	return miss
+	return coarse, miss
 }
 
 // locate closes in on a change of kind, or else on a jump, between two samples.

@@ -33,7 +33,8 @@ type Plan struct {
 	joints []float64 // rising capitals between which fill is smooth
 	edges  []float64 // those of them that a mesh should hold
 	jumps  []float64
-	stages []Plan // of a Sequence
+	stages []Plan    // of a Sequence
+	solved *solution // from Optimal, which spares Ruin a second solve
 	fault  error
 }
 
@@ -111,7 +112,7 @@ func Sequence(plans ...Plan) Plan {
 		return Plan{fault: guard.Invalid("the Sequence holds no plan")}
 	}
 	first := stages[0]
-	first.Rounds, first.Residual, first.stages = nil, 0, stages
+	first.Rounds, first.Residual, first.solved, first.stages = nil, 0, nil, stages
 	return first
 }
 

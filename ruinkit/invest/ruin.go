@@ -2,6 +2,7 @@ package invest
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
@@ -35,7 +36,7 @@ func (m Model) RuinWithin(plan Plan, n int, us []float64, opts ...estimate.Optio
 		return psi, err
 	}
 	if n == 0 {
-		if _, err := m.solver(plan, opts); err != nil {
+		if _, err := m.solver(plan, true, opts); err != nil {
 			return psi, err
 		}
 		return formula(us, "no event", func(float64) estimate.Value { return estimate.Value{} })
@@ -58,14 +59,20 @@ func (m Model) ruin(plan Plan, t task, us []float64, opts []estimate.Option) (ps
 	if err := guard.Capitals(us); err != nil {
 		return psi, err
 	}
-	s, err := m.solver(plan, opts)
+	s, err := guard.Options(defaultTolerance, opts)
 	if err != nil {
 		return psi, err
 	}
-	t.reach, t.tolerance = max(slices.Max(us), 1e-9*s.scale), s.Tolerance
-	sol, err := s.solve(t)
-	if err != nil {
-		return psi, err
+	sol, reach := plan.solved, slices.Max(us)
+	if sol == nil || t.events > 0 || sol.worst() > s.Tolerance || sol.j.at(reach) < sol.floor || !reflect.DeepEqual(m, sol.Model) {
+		solver, err := m.solver(plan, true, opts)
+		if err != nil {
+			return psi, err
+		}
+		t.reach, t.tolerance = max(reach, 1e-9*solver.scale), s.Tolerance
+		if sol, err = solver.solve(t); err != nil {
+			return psi, err
+		}
 	}
 	psi = estimate.Curve{U: slices.Clone(us), P: make([]float64, len(us)), Err: make([]float64, len(us)), Method: "Galerkin's method"}
 	if sol.j == nil {
@@ -86,7 +93,7 @@ func (m Model) ruin(plan Plan, t task, us []float64, opts []estimate.Option) (ps
 	if err != nil {
 		return estimate.Curve{}, err
 	}
-	return psi, sol.shortfall()
+	return psi, sol.shortfall(s.Tolerance)
 }
 
 // formula returns the curve of a function that is known in closed form.

@@ -16,6 +16,7 @@ const (
 	smallest         = 1e-20 // the probability below which a tolerance turns absolute
 	groundError      = 5e-10 // the relative error of the tables behind every solution
 	maxCells         = 600
+	maxPieces        = 50_000 // of a plan, over all passes; it ends the work on a wild one
 	maxPasses        = 60
 	maxSummedAtoms   = 20_000
 )
@@ -30,10 +31,18 @@ type solver struct {
 	breaks []float64 // of the claims
 	scale  float64   // a power of two near a typical claim
 	margin float64   // c − λ E Y
+	floor  float64   // the least probability that a task may ask about
+	fatal  float64   // P(Y > cZ)
 	light  bool      // the claims have an exponential moment
 }
 
-func (m Model) solver(plan Plan, opts []estimate.Option) (s *solver, err error) {
+// solver checks a call's arguments. Its solutions keep their relative accuracy down to
+// smallest if deep, and otherwise to a tenth of the tolerance.
+func (m Model) solver(plan Plan, deep bool, opts []estimate.Option) (s *solver, err error) {
+	m.Scenarios = slices.Clone(m.Scenarios) // results outlive the call
+	for i := range m.Scenarios {
+		m.Scenarios[i].Returns = slices.Clone(m.Scenarios[i].Returns)
+	}
 	s = &solver{Model: m}
 	if s.Settings, err = guard.Options(defaultTolerance, opts); err != nil {
 		return nil, err
@@ -47,12 +56,19 @@ func (m Model) solver(plan Plan, opts []estimate.Option) (s *solver, err error) 
 		return nil, fmt.Errorf("%w: a typical claim is %v; choose a unit that puts it between 1e-100 and 1e100", estimate.ErrLimit, typical)
 	}
 	s.scale = binary(typical)
-	if s.claims, err = newClaimTerm(m.Claims, s.scale); err != nil {
+	if s.floor = s.Tolerance / 10; deep {
+		s.floor = smallest
+	}
+	if s.claims, err = newClaimTerm(m.Claims, s.scale, 1e-6*s.Tolerance*s.floor); err != nil {
 		return nil, err
 	}
+	s.fatal = law.MGFSecant(m.Claims, -1/m.layer()) / m.layer()
 	s.market, err = m.marketTerm()
 	return s, err
 }
+
+// layer returns ε, the mean premium between two events.
+func (m *Model) layer() float64 { return m.Premium / (m.Rate + m.MarketRate) }
 
 // task says which ruin probability is wanted, and how well.
 type task struct {
@@ -98,15 +114,18 @@ func (s *solver) solve(t task) (*solution, error) {
 		o = outlook{}
 	}
 	edges, rough, best := s.firstEdges(t, o), s.roughPlaces(t.stages), (*solution)(nil)
-	for pass := range maxPasses {
+	for pass, work := 0, 0; pass < maxPasses && work < maxPieces; pass++ {
 		end := slices.Max(edges)
-		g := newMesh(s.Premium/(s.Rate+s.MarketRate), slices.Concat(edges, slices.DeleteFunc(slices.Clone(rough), func(x float64) bool { return x >= end })))
+		g := newMesh(s.layer(), slices.Concat(edges, slices.DeleteFunc(slices.Clone(rough), func(x float64) bool { return x >= end })))
 		if g.cells() > maxCells && best != nil {
 			break
 		}
 		sol, pieces, err := s.solveOn(g, t)
 		if err != nil {
 			return nil, err
+		}
+		for _, cell := range pieces {
+			work += len(cell)
 		}
 		var ratio float64
 		sol.outlook, sol.edges = o, edges
@@ -152,15 +171,15 @@ func (sol *solution) worst() float64 {
 	return sol.relative + sol.rest/sol.floor
 }
 
-// shortfall returns an error if the solution misses the caller's tolerance.
-func (sol *solution) shortfall() error {
+// shortfall returns an error if the solution misses a tolerance.
+func (sol *solution) shortfall(tolerance float64) error {
 	switch {
-	case sol.worst() <= sol.Tolerance:
+	case sol.worst() <= tolerance:
 		return nil
 	case sol.rest/sol.floor > sol.relative:
-		return fmt.Errorf("%w: ψ falls so slowly with capital that the relative error is %.2g, not %.2g", estimate.ErrTolerance, sol.worst(), sol.Tolerance)
+		return fmt.Errorf("%w: ψ falls so slowly with capital that the relative error is %.2g, not %.2g", estimate.ErrTolerance, sol.worst(), tolerance)
 	}
-	return fmt.Errorf("%w: the relative error is %.2g on %d cells, not %.2g", estimate.ErrTolerance, sol.worst(), sol.j.mesh.cells(), sol.Tolerance)
+	return fmt.Errorf("%w: the relative error is %.2g on %d cells, not %.2g", estimate.ErrTolerance, sol.worst(), sol.j.mesh.cells(), tolerance)
 }
 
 // solveOn solves on one mesh, and also returns the pieces of the last plan that it used.
@@ -219,6 +238,8 @@ func (sol *solution) assess(low []series, earlier []float64, rough []bool) {
 	g, j := sol.j.mesh, sol.j.series
 	sol.claim, sol.local, sol.level = make([]power, len(j)), make([]float64, len(j)), make([]float64, len(j))
 	share := sol.Rate / (sol.Rate + sol.MarketRate)
+	start, _ := j[ghosts].ends()
+	below := (1 - start) * sol.fatal
 	for i := ghosts; i < len(j); i++ {
 		var claim series
 		for k := i; k >= 0; k-- {
@@ -238,7 +259,13 @@ func (sol *solution) assess(low []series, earlier []float64, rough []bool) {
 		left, right := j[i].ends()
 		unseen := max(math.Abs(sol.j.jump(i)), math.Abs(sol.j.jump(i-1))*min(float64(i-ghosts), 1))
 		if !sol.summed() {
-			unseen += share * claim.top()
+			// The claim term is continuous, so a step from the cell below is an error too.
+			first, last := claim.ends()
+			unseen += share * (claim.top() + math.Abs(first-below))
+			if i > ghosts {
+				sol.local[i-1] += share * math.Abs(first-below)
+			}
+			below = last
 		}
 		if rough[i] {
 			unseen += math.Abs(left - right)
@@ -265,9 +292,14 @@ func (sol *solution) cuts(tolerance float64, pieces [][]piece) (edges []float64)
 		if sol.local[i] > 0.1*math.Abs(sol.j.series[i][0]) {
 			lost++
 		}
-		mid := middle(g[i], g[i+1])
-		if k := slices.IndexFunc(pieces[i], func(p piece) bool { return p.jumps && p.from > g[i]*(1+1e-10) }); k >= 0 {
-			mid = pieces[i][k].from
+		mid, jump := middle(g[i], g[i+1]), math.Inf(1)
+		for _, p := range pieces[i] {
+			if p.jumps && p.from > g[i]*(1+1e-10) && math.Abs(p.from-mid) < math.Abs(jump-mid) {
+				jump = p.from
+			}
+		}
+		if jump < g[i+1] {
+			mid = jump
 		} else if excess > 500 {
 			edges = append(edges, middle(g[i], mid), middle(mid, g[i+1]))
 		}

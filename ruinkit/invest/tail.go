@@ -25,6 +25,17 @@ var rules = func() (rules [maxNodes + 1]num.Rule) {
 	return rules
 }()
 
+// panelAnalysis turns values at the nodes of the largest rule into coefficients.
+var panelAnalysis = func() (table [maxNodes][panelTerms]float64) {
+	for i, x := range rules[maxNodes].X {
+		legendre(table[i][:], 2*x-1)
+		for m := range panelTerms {
+			table[i][m] *= float64(2*m+1) * rules[maxNodes].W[i]
+		}
+	}
+	return table
+}()
+
 // staircase is the part of a tail z ↦ P(size > z) that comes from atoms.
 type staircase struct {
 	sizes, masses []float64 // rising sizes
@@ -82,6 +93,7 @@ type tail []panel
 type panel struct {
 	from, to float64
 	c        [panelTerms]float64 // Legendre coefficients
+	masses   [maxNodes]float64   // the terms of its integral by the largest rule
 }
 
 // tabulation says what to put in a tail.
@@ -113,17 +125,16 @@ func (t tabulation) run() (table tail, err error) {
 }
 
 func (t tabulation) fit(table tail, from, to float64, depth int) (tail, error) {
-	p, rule, steps := panel{from: from, to: to}, rules[panelTerms], t.atoms.at((from+to)/2)
-	var basis [panelTerms]float64
+	p, rule, steps := panel{from: from, to: to}, rules[maxNodes], t.atoms.at((from+to)/2)
 	for i, x := range rule.X {
 		z := from + (to-from)*x
 		value := t.survival(z)
 		if !(value >= -1e-12 && value <= 1+1e-12) {
 			return nil, guard.Invalid("the law of %s gives the probability %v at %v", t.name, value, z)
 		}
-		legendre(basis[:], 2*x-1)
-		for m, b := range basis {
-			p.c[m] += float64(2*m+1) * rule.W[i] * b * (value - steps)
+		p.masses[i] = rule.W[i] * (value - steps) * (to - from)
+		for m, w := range &panelAnalysis[i] {
+			p.c[m] += w * (value - steps)
 		}
 	}
 	// The ends show a jump that the nodes miss.
@@ -193,39 +204,39 @@ func (t tail) marks() (marks []float64) {
 // addMoments adds to out[m] the integral of P_m(start + slope·s)·tail(from + s)
 // over 0 < s < length.
 func (t tail) addMoments(out []float64, from, length, start, slope float64) {
-	rule := rules[(len(out)+panelTerms)/2]
-	// The recursions run over all nodes at once, so that they overlap in the processor.
-	var store [4][maxNodes]float64
-	n := len(rule.X)
-	u, v, now, before := store[0][:n], store[1][:n], store[2][:n], store[3][:n]
+	var places, masses [maxNodes + 1]float64
 	panels := t.from(from)
 	for k := range panels {
-		p := &panels[k]
+		p, rule := &panels[k], rules[maxNodes]
 		lo, hi := max(p.from-from, 0), min(p.to-from, length)
 		if lo >= length {
 			return
 		}
-		stretch := 2 / (p.to - p.from)
+		if p.from >= from && p.to-from <= length {
+			copy(masses[:], p.masses[:])
+		} else {
+			rule = rules[(len(out)+panelTerms)/2]
+			p.weigh(masses[:], rule, from-p.from+lo, hi-lo)
+		}
 		for i, x := range rule.X {
-			s := lo + (hi-lo)*x
-			u[i], v[i], now[i], before[i] = (from-p.from+s)*stretch-1, start+slope*s, p.c[panelTerms-1], 0
+			places[i] = start + slope*(lo+(hi-lo)*x)
 		}
-		for m := panelTerms - 2; m >= 0; m-- { // Clenshaw's sum
+		addLegendreSums(out, places[:len(rule.X)], masses[:len(rule.X)])
+	}
+}
+
+// weigh sets masses to the terms of a rule for the integral over part of the panel.
+// Clenshaw's recursion runs on two nodes at once, so that they overlap in the processor.
+func (p *panel) weigh(masses []float64, rule num.Rule, offset, length float64) {
+	stretch := 2 / (p.to - p.from)
+	for i := 0; i < len(rule.X); i += 2 {
+		k := min(i+1, len(rule.X)-1)
+		s, t := (offset+length*rule.X[i])*stretch-1, (offset+length*rule.X[k])*stretch-1
+		var a, a0, b, b0 float64
+		for m := panelTerms - 1; m >= 0; m-- {
 			c, r, f := p.c[m], rise[m], fall[m+1]
-			for i := range u {
-				now[i], before[i] = c+r*u[i]*now[i]-f*before[i], now[i]
-			}
+			a, a0, b, b0 = (c-f*a0)+r*s*a, a, (c-f*b0)+r*t*b, b
 		}
-		for i, w := range rule.W[:n] {
-			now[i], before[i] = now[i]*w*(hi-lo), 0
-		}
-		for m := range out {
-			sum, r, f := 0.0, rise[m], fall[m]
-			for i := range v {
-				sum += now[i]
-				now[i], before[i] = r*v[i]*now[i]-f*before[i], now[i]
-			}
-			out[m] += sum
-		}
+		masses[i], masses[k] = a*rule.W[i]*length, b*rule.W[k]*length
 	}
 }
