@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
@@ -100,7 +101,7 @@ func (m Model) formulaError() float64 { return lawAccuracy * m.Premium / m.drift
 // exponential tabulates constant·exp(−rate·u).
 func (m Model) exponential(us []float64, method string, constant, rate float64) estimate.Curve {
 	relative := m.formulaError()
-	return tabulate(us, method, func(u float64) (float64, float64) {
+	return curve.Of(us, method, func(u float64) (float64, float64) {
 		p := constant * math.Exp(-rate*u)
 		return p, p * relative * (1 + min(rate*u, 1e3))
 	})

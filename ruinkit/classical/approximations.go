@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/law"
 )
@@ -41,7 +42,7 @@ func (m Model) BeekmanBowers(us []float64) (c estimate.Curve, err error) {
 	if gamma.Validate() != nil {
 		return c, fmt.Errorf("%w: the moments of Claims fit no gamma law", estimate.ErrUnsupported)
 	}
-	return tabulate(us, "Beekman-Bowers approximation", func(u float64) (float64, float64) {
+	return curve.Of(us, "Beekman-Bowers approximation", func(u float64) (float64, float64) {
 		p := start * gamma.Survival(u)
 		return p, p * relative * (1 + min(u/scale, 1e3))
 	}), nil
@@ -80,7 +81,7 @@ func (m Model) Subexponential(us []float64) (c estimate.Curve, err error) {
 		return c, fmt.Errorf("%w: Claims has a light tail, for which Asymptote gives the limit", estimate.ErrUnsupported)
 	}
 	factor, relative := m.Rate/m.drift(), 100*m.formulaError()
-	c = tabulate(us, "subexponential approximation", func(u float64) (float64, float64) {
+	c = curve.Of(us, "subexponential approximation", func(u float64) (float64, float64) {
 		p := factor * law.StopLoss(m.Claims, u)
 		err = guard.First(err, guard.NonNegative("the integral of the claims' Survival", p))
 		return p, min(p, 1) * relative

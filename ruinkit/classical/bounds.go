@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
@@ -46,7 +47,7 @@ func (m Model) Bounds(step float64, us []float64, opts ...estimate.Option) (lowe
 	start, relative := m.atZero(), m.formulaError()
 	bound := func(method string, up bool, index func(steps float64) float64) estimate.Curve {
 		tails, errs := largestLoss(heights, math.Exp(-step/m.layer()), m.Sigma > 0, up)
-		return tabulate(us, method, func(u float64) (float64, float64) {
+		return curve.Of(us, method, func(u float64) (float64, float64) {
 			if u == 0 {
 				return start, start * lawAccuracy
 			}

@@ -9,6 +9,7 @@ import (
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/laplace"
 	"example.org/ruin/ruinkit/internal/num"
@@ -146,7 +147,7 @@ func (f *finiteSolver) curve(xs []float64, place func(float64) point) (estimate.
 		f.Progress(i+1, len(order))
 	}
 	i := -1
-	c := tabulate(xs, "double Laplace inversion", func(x float64) (float64, float64) {
+	c := curve.Of(xs, "double Laplace inversion", func(x float64) (float64, float64) {
 		i++
 		if p := points[i]; place(x).u > p.u {
 			return 0, p.p + p.err

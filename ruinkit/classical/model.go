@@ -3,9 +3,9 @@ package classical
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/law"
 )
@@ -69,17 +69,7 @@ func (m Model) checkScales() error {
 // layer returns σ²/2c, the mean depth of the diffusion's dip before a claim.
 func (m Model) layer() float64 { return m.Sigma / m.Premium * m.Sigma / 2 }
 
-// tabulate returns the curve of f, which gives a value and its error.
-func tabulate(us []float64, method string, f func(u float64) (p, err float64)) estimate.Curve {
-	c := estimate.Curve{U: slices.Clone(us), P: make([]float64, len(us)), Err: make([]float64, len(us)), Method: method}
-	for i, u := range us {
-		p, err := f(u)
-		c.P[i], c.Err[i] = min(max(p, 0), 1), min(err, 1)
-	}
-	return c
-}
-
 // certain returns ψ = 1.
 func certain(us []float64) estimate.Curve {
-	return tabulate(us, "no net profit: ruin is certain", func(float64) (float64, float64) { return 1, 0 })
+	return curve.Of(us, "no net profit: ruin is certain", func(float64) (float64, float64) { return 1, 0 })
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
@@ -72,7 +73,7 @@ func (m Renewal) Ruin(us []float64, opts ...estimate.Option) (psi estimate.Curve
 	case err != nil && !errors.Is(err, estimate.ErrNoProfit):
 		return psi, err
 	case m.safe():
-		return tabulate(us, "no claim exceeds the premium before it", func(float64) (float64, float64) { return 0, 0 }), nil
+		return curve.Of(us, "no claim exceeds the premium before it", func(float64) (float64, float64) { return 0, 0 }), nil
 	case err != nil:
 		return certain(us), nil
 	}

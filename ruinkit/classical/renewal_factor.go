@@ -10,6 +10,7 @@ import (
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/laplace"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
@@ -86,7 +87,7 @@ func (m Renewal) factorisedRuin(s config.Settings, us []float64) (estimate.Curve
 		s.Progress(done+1, len(tops))
 	}
 	i := -1
-	return tabulate(us, "Wiener-Hopf factorisation", func(float64) (float64, float64) {
+	return curve.Of(us, "Wiener-Hopf factorisation", func(float64) (float64, float64) {
 		i++
 		return values[i].X, values[i].Err
 	}), nil

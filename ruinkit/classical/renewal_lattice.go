@@ -9,6 +9,7 @@ import (
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
 )
@@ -82,7 +83,7 @@ func (w latticeWalk) ruin(s config.Settings, us []float64) (psi estimate.Curve, 
 	for n := num.Pow2(16 * len(w.steps)); n <= mostLattice && s.Context.Err() == nil; n *= 2 {
 		scaled := w.scaledRuin(r, n)
 		if last != nil {
-			psi = tabulate(us, "Wiener-Hopf factorisation on a lattice", func(u float64) (float64, float64) {
+			psi = curve.Of(us, "Wiener-Hopf factorisation on a lattice", func(u float64) (float64, float64) {
 				k := math.Floor(u/w.span + onLattice)
 				at := func(x []float64) float64 { return x[int(min(k, float64(len(x)-1)))] }
 				decay := math.Exp(-r * k)

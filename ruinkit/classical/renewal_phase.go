@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
 )
@@ -56,7 +57,7 @@ func (m Renewal) phaseTypeRuin(ctx context.Context, waitLaw, claimLaw law.PhaseT
 	income := m.Premium * law.Mean(m.Waits) / mean
 	stiffness := max(mat.Max(waits.rates), mat.Max(claims.rates)) * income
 	rounding := 32 * num.Eps * stiffness * income / (income - 1)
-	return tabulate(us, "phase-type formula", func(u float64) (float64, float64) {
+	return curve.Of(us, "phase-type formula", func(u float64) (float64, float64) {
 		p := atZero * maximum.Survival(u/mean)
 		if p == 0 {
 			return 0, math.SmallestNonzeroFloat64

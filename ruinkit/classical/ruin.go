@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/volterra"
 	"example.org/ruin/ruinkit/law"
@@ -106,7 +107,7 @@ func (e ruinEquation) curve(p volterra.Problem, us []float64) (estimate.Curve, e
 	if err != nil {
 		return estimate.Curve{}, err
 	}
-	c := tabulate(us, "adaptive Galerkin solution of the renewal equation", z.At)
+	c := curve.Of(us, "adaptive Galerkin solution of the renewal equation", z.At)
 	return c, e.check(z, p.Reach)
 }
 

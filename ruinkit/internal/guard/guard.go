@@ -75,6 +75,17 @@ func Grid(name string, xs []float64) error {
 	return nil
 }
 
+// Count accepts a number of things, named in the plural, from 0 to most.
+func Count(things string, n, most int) error {
+	if n < 0 {
+		return Invalid("the number of %s is %d; it must be at least 0", things, n)
+	}
+	if n > most {
+		return fmt.Errorf("%w: %d %s, at most %d", estimate.ErrLimit, n, things, most)
+	}
+	return nil
+}
+
 // First returns the first error that is not nil.
 func First(errs ...error) error {
 	for _, err := range errs {

@@ -21,10 +21,7 @@ type Piece struct {
 
 // legendre returns the Legendre polynomials at x in [−1, 1].
 func legendre(x float64) (p [Order]float64) {
-	p[0], p[1] = 1, x
-	for n := 2; n < Order; n++ {
-		p[n] = (float64(2*n-1)*x*p[n-1] - float64(n-1)*p[n-2]) / float64(n)
-	}
+	num.LegendreAt(p[:], x)
 	return p
 }
 

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"example.org/ruin/ruinkit/internal/num"
 )
 
 // The rows of a block after those of the target's coefficients.
@@ -74,7 +76,7 @@ func (e *Equation) build(b *block) {
 	// one, up to the sign (−1)^(k+n+m).
 	var sums [2][moments]float64
 	for m := range moments {
-		mirrored := sign(m) * near.coef[m]
+		mirrored := num.Parity(m) * near.coef[m]
 		sums[0][m], sums[1][m] = scale*(far.coef[m]+mirrored), scale*(far.coef[m]-mirrored)
 	}
 	for k := range terms {
@@ -83,12 +85,12 @@ func (e *Equation) build(b *block) {
 			for m := max(k-n-1, 0); m <= k+n+1; m++ {
 				v += weights[m] * sum[m]
 			}
-			o.matrix[k][n], o.matrix[n][k] = float64(2*k+1)*v, float64(2*n+1)*sign(k+n)*v
+			o.matrix[k][n], o.matrix[n][k] = float64(2*k+1)*v, float64(2*n+1)*num.Parity(k+n)*v
 		}
-		o.matrix[atLeft][k] = scale * sign(k) * near.coef[k] * odd[k]
-		o.matrix[atRight][k] = scale * sign(k) * far.coef[k] * odd[k]
+		o.matrix[atLeft][k] = scale * num.Parity(k) * near.coef[k] * odd[k]
+		o.matrix[atRight][k] = scale * num.Parity(k) * far.coef[k] * odd[k]
 	}
-	o.err = scale*(near.err+near.noise+far.err+far.noise) + 4*epsilon*math.Abs(o.matrix[0][0])
+	o.err = scale*(near.err+near.noise+far.err+far.noise) + 4*num.Eps*math.Abs(o.matrix[0][0])
 
 	for n := range terms {
 		var column series
@@ -112,7 +114,7 @@ func invert(self *[rows]series, stiffness float64) *[terms]series {
 		for n := range terms {
 			v := stiffness * float64(2*k+1)
 			if n <= k {
-				v *= sign(k + n)
+				v *= num.Parity(k + n)
 			}
 			if n == k {
 				v++

@@ -1,6 +1,10 @@
 package volterra
 
-import "math"
+import (
+	"math"
+
+	"example.org/ruin/ruinkit/internal/num"
+)
 
 // try solves t as one cell. If that is accurate enough, or t cannot be halved,
 // it adds the cell to the solution and returns it; otherwise it returns nil.
@@ -11,7 +15,7 @@ func (s *sweep) try(t *target, in *input) *cell {
 
 	var rhs, coef series
 	for k := range rhs {
-		rhs[k] = in.sum[k] + stiffness*float64(2*k+1)*sign(k)*s.last
+		rhs[k] = in.sum[k] + stiffness*float64(2*k+1)*num.Parity(k)*s.last
 	}
 	for k := range coef {
 		coef[k] = dot(&self.inverse[k], &rhs)
@@ -53,12 +57,12 @@ func (s *sweep) try(t *target, in *input) *cell {
 		}
 	}
 
-	rounding := 400 * epsilon / damping
+	rounding := 400 * num.Eps / damping
 	allowed := max(s.allowed*s.slack(), rounding)
 	if !(p.local+defect <= allowed) && width > max(0x1p-46*start, negligible) && s.work < 3*budget {
 		return nil
 	}
-	c.carried = defect + (in.err+(self.err+4*epsilon)*math.Abs(coef[0])+stiffness*s.last*s.carried)/inflow + 4*epsilon
+	c.carried = defect + (in.err+(self.err+4*num.Eps)*math.Abs(coef[0])+stiffness*s.last*s.carried)/inflow + 4*num.Eps
 	s.carried, p.carried = c.carried, c.carried
 	s.add(p)
 	s.done = s.end >= s.Reach || s.last < max(s.Level, Floor) || !(c.carried < 1e3)

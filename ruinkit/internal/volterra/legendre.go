@@ -5,12 +5,13 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/integrate/quad"
+
+	"example.org/ruin/ruinkit/internal/num"
 )
 
 const (
 	terms   = 10        // Legendre coefficients of the solution on a cell
 	moments = 2 * terms // coefficients of the kernel that a block depends on
-	epsilon = 0x1p-52
 )
 
 // series is a polynomial on a cell, in the Legendre basis.
@@ -66,27 +67,13 @@ var prepare = sync.OnceFunc(func() {
 	}
 })
 
-// odd holds 1/(2m+1), the squared norm of P_m on [0, 1]; rise and fall are the
-// factors of Bonnet's recursion.
-var odd, rise, fall = func() (odd, rise, fall [moments + 2]float64) {
+// odd holds 1/(2m+1), the squared norm of P_m on [0, 1].
+var odd = func() (odd [moments + 2]float64) {
 	for m := range odd {
-		k := float64(m)
-		odd[m], rise[m], fall[m] = 1/(2*k+1), (2*k+1)/(k+1), k/(k+1)
+		odd[m] = 1 / float64(2*m+1)
 	}
-	return odd, rise, fall
+	return odd
 }()
-
-func sign(m int) float64 { return float64(1 - 2*(m&1)) }
-
-// legendre fills p with the Legendre polynomials of [0, 1] at x.
-func legendre(p []float64, x float64) {
-	t := 2*x - 1
-	before, now := 0.0, 1.0
-	for m := range p {
-		p[m] = now
-		before, now = now, rise[m]*t*now-fall[m]*before
-	}
-}
 
 func evaluate(c *series, x float64) float64 {
 	var p series
@@ -102,7 +89,7 @@ func dot(a, b *series) float64 {
 // ends returns the values of a Legendre series at 0 and 1.
 func ends(c []float64) (left, right float64) {
 	for m, v := range c {
-		left += sign(m) * v
+		left += num.Parity(m) * v
 		right += v
 	}
 	return left, right
@@ -111,7 +98,7 @@ func ends(c []float64) (left, right float64) {
 // endSlopes returns the derivatives of a series at 0 and 1.
 func endSlopes(c *series) (left, right float64) {
 	for m, v := range c {
-		left -= sign(m) * float64(m*(m+1)) * v
+		left -= num.Parity(m) * float64(m*(m+1)) * v
 		right += float64(m*(m+1)) * v
 	}
 	return left, right
@@ -122,7 +109,7 @@ func halve(c *series) (left, right series) {
 	for k := range terms {
 		for m := k; m < terms; m++ {
 			v := c[m] * rightHalf[m][k]
-			left[k] += sign(m+k) * v
+			left[k] += num.Parity(m+k) * v
 			right[k] += v
 		}
 	}
@@ -133,7 +120,7 @@ func halve(c *series) (left, right series) {
 func merge(whole, left, right []float64) {
 	var sums [2][moments]float64 // for even and for odd m
 	for k := range whole {
-		l := sign(k) * left[k]
+		l := num.Parity(k) * left[k]
 		sums[0][k], sums[1][k] = (right[k]+l)*odd[k], (right[k]-l)*odd[k]
 	}
 	for m := range whole {
@@ -159,3 +146,6 @@ func addIntegral(sum *series, f []float64, scale float64) {
 func lastTerms(c []float64) float64 {
 	return math.Abs(c[len(c)-1]) + math.Abs(c[len(c)-2])
 }
+
+// legendre fills p with the Legendre polynomials of [0, 1] at x.
+func legendre(p []float64, x float64) { num.LegendreAt(p, 2*x-1) }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/internal/guard"
+	"example.org/ruin/ruinkit/internal/num"
 )
 
 // Tail is the survival function of a law on [0, ∞) with a finite mean.
@@ -173,7 +174,7 @@ func (t *tree) expand(n *node) {
 		return
 	}
 	n.expanded = true
-	if n.last-n.first > 48 && n.width > 8*epsilon*n.start {
+	if n.last-n.first > 48 && n.width > 8*num.Eps*n.start {
 		l, r := t.halves(n)
 		t.expand(l)
 		t.expand(r)
@@ -182,10 +183,10 @@ func (t *tree) expand(n *node) {
 	}
 	jumps := t.expandAtoms(n)
 	drop := n.top - jumps - n.bottom
-	if drop < -1e-9*n.top-4*epsilon {
+	if drop < -1e-9*n.top-4*num.Eps {
 		t.fail(guard.Invalid("the claims' Survival rises between %v and %v", n.start, n.start+n.width))
 	}
-	if drop <= 8*epsilon*n.top {
+	if drop <= 8*num.Eps*n.top {
 		n.coef[0] += n.bottom + drop/2
 		n.noise = math.Abs(drop) / 2
 		return
@@ -207,9 +208,9 @@ func (t *tree) expand(n *node) {
 	// The tail is monotone, so whatever the nodes miss shows at the ends.
 	left, right := ends(coef[:])
 	n.err = lastTerms(coef[:])/4 + (math.Abs(left-drop)+math.Abs(right))/100
-	rounding := 2*epsilon*n.top + 2*epsilon*drop*(1+n.start/n.width)
-	if scaled := n.top / epsilon * 2; scaled == math.Floor(scaled) && n.top < 1e-3 {
-		rounding += epsilon // Survival is computed as 1 − CDF
+	rounding := 2*num.Eps*n.top + 2*num.Eps*drop*(1+n.start/n.width)
+	if scaled := n.top / num.Eps * 2; scaled == math.Floor(scaled) && n.top < 1e-3 {
+		rounding += num.Eps // Survival is computed as 1 − CDF
 	}
 	if n.err <= rounding || n.width < 1e-300 {
 		n.settle()

@@ -25,6 +25,7 @@ import (
 	"math"
 
 	"example.org/ruin/ruinkit/internal/guard"
+	"example.org/ruin/ruinkit/internal/num"
 )
 
 const (
@@ -89,7 +90,7 @@ func New(ctx context.Context, tail Tail, weight, layer, tolerance float64) *Equa
 	e := &Equation{effort: effort{ctx: ctx}, weight: weight, layer: layer, mass: weight * mean, tolerance: tolerance}
 	_, exponent := math.Frexp(mean)
 	// An error in the kernel's mass is magnified by |log z| / (1 − mass).
-	accuracy := max(min(tolerance*(1-e.mass)/2000, 1e-8), epsilon)
+	accuracy := max(min(tolerance*(1-e.mass)/2000, 1e-8), num.Eps)
 	e.kernel = &tree{Tail: tail, effort: &e.effort, accuracy: accuracy, unit: math.Ldexp(1, exponent-1)}
 	if !(e.mass >= 0 && e.mass < 1) {
 		e.fail(guard.Invalid("the kernel has mass %v; it must be below 1", e.mass))
@@ -136,14 +137,14 @@ func (e *Equation) Solve(p Problem) (*Solution, error) {
 	}
 	var best *Solution
 	least := math.Inf(1)
-	for allowed := max(e.tolerance/(2*safety), 100*epsilon); e.err == nil; allowed /= 10 {
+	for allowed := max(e.tolerance/(2*safety), 100*num.Eps); e.err == nil; allowed /= 10 {
 		s := (&sweep{Equation: e, Problem: p, forcing: forcing, allowed: allowed}).run()
 		worst := s.RelativeError(s.end)
 		stalled := !(worst < least/2)
 		if best == nil || worst < least {
 			best, least = s, worst
 		}
-		if stalled || least <= e.tolerance || e.slack() > 1 || allowed < 1000*epsilon {
+		if stalled || least <= e.tolerance || e.slack() > 1 || allowed < 1000*num.Eps {
 			break
 		}
 	}
