@@ -111,6 +111,9 @@ func upperGamma(a, z float64) float64 {
 			sum = 1 + sum*(z/k)
 		}
 		return min(1, sum*math.Exp(-z))
+	case a >= 0.25 && z <= 1.1:
+		// The result is above 0.05, and gonum's own series here sums zeta values at every call.
+		return 1 - mathext.GammaIncReg(a, z)
 	}
 	return mathext.GammaIncRegComp(a, z)
 }
