@@ -2,6 +2,7 @@ package notebook
 
 import (
 	"bytes"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -148,7 +149,7 @@ func TestAgreesWithJupyter(t *testing.T) {
 		&Cell{Type: Code},
 		&Cell{Type: Code, Source: "%%\nf()", Count: 1, Outputs: []Output{
 			{Type: Stream, Name: "stdout", Text: text},
-			{Type: Display, Metadata: Object{"n": []float64{1, 0.25}}, Data: Object{
+			{Type: Display, Metadata: Object{"n": []float64{1, 0.25}, "far": []any{3e-8, -2.5e-5, 1e-4, 1e17, 1e21, math.Copysign(0, -1)}}, Data: Object{
 				"text/html": text, "image/svg+xml": text, "image/png": "AAAA", "application/x+json": Object{"a": text},
 			}},
 		}},

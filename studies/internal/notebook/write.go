@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 )
@@ -99,6 +101,8 @@ func (e *encoder) value(value any, depth int) error {
 		e.text(v)
 	case json.Number:
 		e.WriteString(string(v))
+	case float64:
+		return e.number(v)
 	case nil:
 		e.WriteString("null")
 	case bool, int:
@@ -124,6 +128,18 @@ func (e *encoder) value(value any, depth int) error {
 		return e.value(plain, depth)
 	}
 	return nil
+}
+
+// number writes x as Python would write it back, so that saving in Jupyter changes nothing.
+func (e *encoder) number(x float64) error {
+	text, err := json.Marshal(x)
+	if x == 0 {
+		text = []byte("0") // never -0
+	} else if math.Abs(x) < 1e-4 {
+		text = strconv.AppendFloat(nil, x, 'e', -1, 64)
+	}
+	e.Write(text)
+	return err
 }
 
 func (e *encoder) list(open, shut byte, n, depth int, item func(int) error) error {
