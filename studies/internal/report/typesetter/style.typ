@@ -254,7 +254,7 @@
   show raw.where(block: true): set text(size: 7pt)
   show raw.where(block: true): it => {
     set par(justify: false, leading: 0.6em, spacing: 0.6em, first-line-indent: 0pt)
-    show regex("\\S{60,}"): word => word.text.clusters().chunks(10).map(array.join).join([#box()#sym.zws])
+    show regex("\\S{80,}"): word => word.text.clusters().chunks(10).map(array.join).join(box())
     for line in it.lines {
       let indent = line.text.len() - line.text.trim(" ", at: start).len()
       par(hanging-indent: calc.min(indent + 4, 40) * 0.6em, if line.text == "" [~] else { line })
