@@ -116,6 +116,9 @@ func TestFilesWithoutDates(t *testing.T) {
 		"x\n1.5\n2.25\n3\n6.75\n":                        {1.5, 2.25, 3},
 		"name,cost\na,5\nTotal loss,9\nTotal,14\n":       {5, 9},
 		"id,kind,cost\n1,part,5\n2,total,90\n3,part,7\n": {5, 90, 7},
+		"loss\n12.5\n7\nabout 9\n11\n":                   {12.5, 7, 11},
+		"loss\n12.5\n7\n11\nTotal 30.5\n":                {12.5, 7, 11},
+		"Group size,Claim size\n3,70\n2,90\n":            {70, 90},
 		"paid\n1.2m\n0.4m\n":                             {1.2, 0.4},
 		"Rows,2\n\nPolicy,Paid\nA,5\nB,6":                {5, 6},
 	} {
@@ -155,6 +158,7 @@ func TestAmbiguityNamesTheOptionThatSettlesIt(t *testing.T) {
 		{"a;cost\nx;1.5\ny;2,5\n", `"1.5" on line 2 needs a decimal point but "2,5" on line 3 a decimal comma`, Decimal(","), 2.5},
 		{"17,1250\n18,90\n", "one number or two", Decimal(","), 17.125},
 		{"paid,incurred\n1,2\n", `column 1 "paid" ("1" on line 2), column 2 "incurred" ("2" on line 2); give the option Amount`, Amount(" INCURRED"), 2},
+		{"household size,claim\n3,70\n", "option Amount", Amount("claim"), 70},
 		{"1 0.5 70\n2 0.9 80\n", `column 3 ("70" on line 1); give the option Amount`, Amount("3"), 70},
 	} {
 		if _, err := loadText(test.text); !errors.Is(err, ErrAmbiguous) || !strings.Contains(err.Error(), test.message) {
@@ -197,9 +201,19 @@ func TestAssumptionsAreNoted(t *testing.T) {
 		"cost,currency\n1,EUR\n2,USD\n":       "not converted",
 		"cost,note\n1,\"a\n2,b\n3,c\"\n4,d\n": "from line 2 to line 4",
 		"x\n1\n2\n3\n4\n5\n15\n":              "taken for a total",
+		"paid\n-100\n-250\n5\n":               "most amounts are negative",
+		clean + "1900-01-01,5\n":              "between 1900-01-01 and 2018-04-05",
 	} {
 		if d := must(loadText(text)); !strings.Contains(strings.Join(d.Report.Notes, "\n"), note) {
 			t.Errorf("%q:\n%v", text, d.Report)
+		}
+	}
+}
+
+func TestOrdinaryGapsAreNotNoted(t *testing.T) {
+	for _, text := range []string{clean, "year,cost\n" + strings.Repeat("2018,1\n2019,2\n", 50), "date,cost\n" + strings.Repeat("2018-04-06,1\n2018-04-09,2\n", 50)} {
+		if d := must(loadText(text)); d.Dates == nil || d.Report.Notes != nil {
+			t.Errorf("%.30q:\n%v", text, d.Report)
 		}
 	}
 }

@@ -37,10 +37,10 @@ func (v vocabulary) in(words []string) bool {
 }
 
 var (
-	amountWords = vocabulary(strings.Fields(`*amount amounts amt *loss losses *paid *payment payments payout *incurred severity *size *cost costs
+	amountWords = vocabulary(strings.Fields(`*amount amounts amt *loss losses *paid *payment payments payout *incurred severity claimsize *cost costs
 		indemnity *betrag *höhe *hoehe *aufwand *zahlung *schadensumme montant coût cout importe monto importo valor
 		*bedrag *beløb *beløp *belopp erstatning kwota`))
-	vagueAmountWords = vocabulary(strings.Fields(`claim claims value total sum damage schaden schäden summe sinistre siniestro sinistro
+	vagueAmountWords = vocabulary(strings.Fields(`claim claims size value total sum damage schaden schäden summe sinistre siniestro sinistro
 		schade skade eur usd gbp chf dkk`))
 	otherNumberWords = vocabulary(strings.Fields(`id claimid policyid no nr num *number *nummer numéro numero n # % ° ref reference index row count anzahl code zip postcode
 		type age month day days week quarter ratio rate deductible excess retention limit *premium prämie prime selbstbehalt franchise
@@ -57,7 +57,7 @@ func amountRank(name string) int {
 	switch words := nameWords(name); {
 	case otherNumberWords.in(words) || dateWords.in(words) || yearWords.in(words):
 		return wrongName
-	case amountWords.in(words):
+	case amountWords.in(words), slices.Equal(words, []string{"claim", "size"}):
 		return goodName
 	case vagueAmountWords.in(words):
 		return vagueName

@@ -1,6 +1,7 @@
 package claims
 
 import (
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/mathext"
@@ -97,6 +98,42 @@ func yearsOf(dates []time.Time) float64 {
 		return float64(monthsBetween(p.first, p.last)+p.months) / 12
 	}
 	return float64(p.last.Unix()-p.first.Unix()) / year * float64(p.n+1) / float64(p.n-1)
+}
+
+// silence finds a gap between dates that takes a fifth of their period and is too
+// long to be chance. A mistyped year or a placeholder such as 1900-01-01 makes one,
+// and lowers the claim rate.
+func silence(dates []time.Time) (from, to time.Time, found bool) {
+	p := periodOf(dates)
+	span := p.last.Unix() - p.first.Unix()
+	if span == 0 {
+		return from, to, false
+	}
+	var bins [10]struct{ first, last time.Time } // such a gap cannot lie within one
+	for _, t := range dates {
+		if !isDate(t) {
+			continue
+		}
+		b := &bins[(t.Unix()-p.first.Unix())*int64(len(bins))/(span+1)]
+		if !isDate(b.first) || t.Before(b.first) {
+			b.first = t
+		}
+		if t.After(b.last) {
+			b.last = t
+		}
+	}
+	last, longest := p.first, int64(0)
+	for _, b := range bins {
+		if !isDate(b.first) {
+			continue
+		}
+		if gap := b.first.Unix() - last.Unix(); gap > longest {
+			from, to, longest = last, b.first, gap
+		}
+		last = b.last
+	}
+	share := float64(longest-int64(max(31*p.months, 3))*day) / float64(span) // coarse dates and weekends leave gaps too
+	return from, to, share > 0.2 && float64(p.n-1)*math.Pow(1-share, float64(p.n-2)) < 1e-3
 }
 
 func monthsBetween(a, b time.Time) int { return 12*(b.Year()-a.Year()) + int(b.Month()-a.Month()) }

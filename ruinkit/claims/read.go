@@ -242,6 +242,9 @@ func (s *scan) finish(orderErr error) (Data, error) {
 	if s.Sheet == "" || s.mark == 1 {
 		r.Amounts += []string{", with a decimal point", ", with a decimal comma"}[s.mark]
 	}
+	if negative := r.lines(skipNegative); len(negative) > len(s.Amounts) {
+		r.note("most amounts are negative and were skipped; if the file books claims as negative, change their sign")
+	}
 	s.units.report(r)
 	s.finishDates(cmp.Or(s.layout.undated, orderErr))
 	return s.Data, nil
@@ -266,6 +269,10 @@ func (s *scan) finishDates(cause error) {
 	}
 	if s.shortYear.line > 0 {
 		r.note("years of two digits, as in %v, are taken to lie from 1950 to 2049", s.shortYear)
+	}
+	if from, to, found := silence(s.Dates); found {
+		r.note("no claim falls between %s and %s, but that time counts as observed; if a date is wrong, mend it or set Years",
+			from.Format(time.DateOnly), to.Format(time.DateOnly))
 	}
 	if len(r.Undated) > 0 {
 		r.note("claims without a readable date were kept: %s", lineList(r.Undated))

@@ -65,6 +65,13 @@ func (r *Report) skip(reason string, line int) {
 	r.Skipped[i].Lines = append(r.Skipped[i].Lines, line)
 }
 
+func (r *Report) lines(reason string) []int {
+	if i := slices.IndexFunc(r.Skipped, func(s Skip) bool { return s.Reason == reason }); i >= 0 {
+		return r.Skipped[i].Lines
+	}
+	return nil
+}
+
 func (r *Report) note(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }

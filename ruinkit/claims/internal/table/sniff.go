@@ -78,11 +78,15 @@ func best(lines []string, candidates []splitter) (chosen splitter) {
 // a header with as many cells: 17,250 is two numbers under id,amount, else one.
 func (s splitter) score(lines []string) float64 {
 	var cells []string
-	header, total, splits := 0, 0, false
+	var header, total, rows, crowded int
+	splits, oneName := false, false
 	for _, line := range lines {
 		cells, _ = s.split(cells[:0], line)
-		typed := 0
+		typed, filled := 0, 0
 		for _, cell := range cells {
+			if cell != "" {
+				filled++
+			}
 			if field.Classify(cell).Typed() {
 				typed += len(cell)
 			}
@@ -93,10 +97,16 @@ func (s splitter) score(lines []string) float64 {
 		case typed > 0 && len(cells) == header && s.separator != " ":
 			typed += 2 * (header - 1)
 		}
+		if typed > 0 {
+			rows, crowded = rows+1, crowded+min(filled-1, 1)
+		} else if rows == 0 && filled > 0 {
+			oneName = filled == 1
+		}
 		total += typed
 		splits = splits || typed > 0 && len(cells) > 1 && strings.Contains(line, s.separator)
 	}
-	if !splits && s.separator != "" {
+	// Under a single name, a stray "about 90" does not make a second column.
+	if !splits && s.separator != "" || s.separator == " " && oneName && 3*crowded < rows {
 		return 0
 	}
 	return float64(total)
