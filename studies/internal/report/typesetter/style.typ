@@ -74,7 +74,8 @@
 #let picture(id, caption, body) = {
   let floating = id in floats
   place.flush()
-  block(height: 0pt, above: 0pt, below: 0pt, [#metadata(id)#label("before-" + id)])
+  // Without the figure after it, this block would take the space between two paragraphs.
+  if not floating { block(height: 0pt, above: 0pt, below: 0pt, [#metadata(id)#label("before-" + id)]) }
   figure(
     kind: image, caption: caption, placement: if floating { top },
     [#metadata(id)#label("in-" + id)#body],
