@@ -15,8 +15,9 @@
 // where the highest coefficients are large.
 //
 // The error reported is the size of those coefficients, plus twice the change
-// from a solve of lower degree with rates changed by their rounding, plus the effect of the far end. It is an
-// estimate, which the tests set against known solutions.
+// from a solve of lower degree with rates changed by their rounding, plus the
+// effect of the far end. It is an estimate, which the tests set against known
+// solutions.
 //
 // Gonum has no solver for such equations; it supplies the linear algebra.
 package galerkin

@@ -1,15 +1,10 @@
 package galerkin
 
 import (
-	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
 )
 
@@ -250,25 +245,4 @@ func (w *sweep) substitute(psi []float64) []Profile {
 		floats.Add(psi, c[:d])
 	}
 	return profiles
-}
-
-// factors is an LU factorization.
-type factors struct {
-	lu     blas64.General
-	pivots []int
-}
-
-// factor overwrites the row-major square matrix a with its factors.
-func factor(a []float64, size int) (factors, error) {
-	f := factors{blas64.General{Rows: size, Cols: size, Stride: size, Data: a}, make([]int, size)}
-	if !lapack64.Getrf(f.lu, f.pivots) {
-		return f, fmt.Errorf("%w: the equation is singular on a cell of the mesh", estimate.ErrTolerance)
-	}
-	return f, nil
-}
-
-// solve overwrites the row-major right-hand sides with the solutions.
-func (f factors) solve(b []float64) {
-	cols := len(b) / f.lu.Rows
-	lapack64.Getrs(blas.NoTrans, f.lu, blas64.General{Rows: f.lu.Rows, Cols: cols, Stride: cols, Data: b}, f.pivots)
 }
