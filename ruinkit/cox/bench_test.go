@@ -35,10 +35,11 @@ func BenchmarkRuin(b *testing.B) {
 }
 
 func BenchmarkRuinWithin(b *testing.B) {
-	for _, n := range []int{10, 100} {
-		b.Run(fmt.Sprint(n, "-claims"), func(b *testing.B) {
+	for _, c := range []struct{ claims, regimes int }{{10, 2}, {100, 2}, {10, 20}} {
+		m := ladder(c.regimes, 0.1, lomax)
+		b.Run(fmt.Sprintf("%d-claims-%d-regimes", c.claims, c.regimes), func(b *testing.B) {
 			for b.Loop() {
-				must(heavy.RuinWithin(n, vector{0, 1e6}))
+				must(m.RuinWithin(c.claims, vector{0, 1e6}))
 			}
 		})
 	}

@@ -47,3 +47,17 @@ func ExampleModel_SimulateRare() {
 	fmt.Printf("%.0e, within 1%%: %v\n", r.P[0], r.Err[0] < 0.01*r.P[0])
 	// Output: 1e-09, within 1%: true
 }
+
+func ExampleModel_RuinWithin() {
+	for _, n := range []int{1, 10, 100} {
+		psi, err := storms.RuinWithin(n, []float64{10})
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("n = %d: %.4f\n", n, psi.P[0])
+	}
+	// Output:
+	// n = 1: 0.0198
+	// n = 10: 0.1249
+	// n = 100: 0.1889
+}

@@ -13,6 +13,7 @@ import (
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/proptest"
 	"example.org/ruin/ruinkit/law"
+	"example.org/ruin/ruinkit/sim"
 )
 
 // randomModel has claims and rates of the order of 1.
@@ -58,15 +59,17 @@ func inUnits(m cox.Model, money, time float64) cox.Model {
 }
 
 func TestProperties(t *testing.T) {
-	intervals, misses := 0, 0
+	var models, points, intervals, misses int
 	proptest.Run(t, 24, func(t *testing.T, r *rand.Rand) {
 		m := randomModel(r)
 		t.Logf("%#v", m)
+		models++
 		solved := func(c estimate.Curve, err error) estimate.Curve {
 			t.Helper()
 			if err != nil {
 				t.Fatal(err)
 			}
+			points += len(c.P)
 			return c
 		}
 		top := proptest.LogUniform(r, 3, 100)
@@ -105,15 +108,21 @@ func TestProperties(t *testing.T) {
 		n := 1 + r.IntN(6)
 		within := solved(m.RuinWithin(n, us[:3]))
 		atMost(t, "finitely many claims", within, psi)
-		if slices.Max(m.Generator[0]) < 100 {
-			k := r.IntN(3)
-			run := must(m.SimulateWithin(n, us[k:k+1], estimate.Paths(2000), estimate.Seed(r.Uint64())))
-			if intervals++; within.P[k]+within.Err[k] < run.Low[0] || within.P[k]-within.Err[k] > run.High[0] {
+		// Simulation pays for every switch, and for ultimate ruin over a time of order 1/δ.
+		k, switches := r.IntN(3), slices.Max(m.Generator[0])
+		score := func(exact estimate.Curve, run sim.Result) {
+			if intervals++; exact.P[k]+exact.Err[k] < run.Low[0] || exact.P[k]-exact.Err[k] > run.High[0] {
 				misses++
 			}
 		}
+		if switches < 100 {
+			score(within, must(m.SimulateWithin(n, us[k:k+1], estimate.Paths(2000), estimate.Seed(r.Uint64()))))
+		}
+		if 1+switches < 100*m.Interest {
+			score(psi, must(m.Simulate(us[k:k+1], estimate.Paths(2000), estimate.Seed(r.Uint64()))))
+		}
 	})
-	t.Logf("%d of %d intervals at 99%% missed", misses, intervals)
+	t.Logf("%d models, %d points solved (a refusal fails the test), %d of %d intervals at 99%% missed", models, points, misses, intervals)
 	if misses > proptest.MostMisses(intervals, 0.99) {
 		t.Error("too many misses")
 	}

@@ -14,6 +14,7 @@ import (
 	"example.org/ruin/ruinkit/classical"
 	"example.org/ruin/ruinkit/cox"
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
 )
 
@@ -116,6 +117,39 @@ func TestTwentyRegimesBalance(t *testing.T) {
 		integral += step / 3 * (psi.P[k] + 4*psi.P[k+1] + psi.P[k+2])
 	}
 	near(t, "balance", vector{3*psi.P[0] + m.Interest*integral}, vector{floats.Dot(must(m.Stationary()), m.Rates)}, 1e-6)
+}
+
+func TestTwentyRegimesInAPowerTail(t *testing.T) {
+	m, far := ladder(20, 0.1, lomax), vector{1e9}
+	matches(t, "the last regime", must(m.RuinFrom(19, far)), must(m.AsymptoteFrom(19, far)).P, 1e-6)
+}
+
+// Without interest and with exponential claims, ψ is a sum of two modes v·exp(−ru)
+// with (diag(λr/(1 − r) − cr) + Q)v = 0, weighted so that Σ v/(1 − r) = 1.
+func TestMarkovModulatedClosedForm(t *testing.T) {
+	for _, speed := range (vector{1e-3, 1, 1e3}) {
+		m := cox.Model{Rates: vector{1, 3}, Premiums: vector{2, 2}, Generator: switching(speed), Claims: exponential}
+		diagonal := func(i int, r float64) float64 { return m.Rates[i]*r/(1-r) - m.Premiums[i]*r + m.Generator[i][i] }
+		determinant := func(r float64) float64 { return (diagonal(0, r)*diagonal(1, r) - speed*speed/2) / r }
+		middle := must(num.Root(func(r float64) float64 { return diagonal(1, r) }, 0, 1-1e-9))
+		r := vector{must(num.Root(determinant, 1e-6, middle)), must(num.Root(determinant, middle, 1-1e-9))}
+		// The modes are (1, v[k]).
+		v := vector{-diagonal(0, r[0]) / (speed / 2), -diagonal(0, r[1]) / (speed / 2)}
+		share := (1 - v[1]) / (v[0] - v[1])
+
+		us, want := vector{0, 1, 10, 30 / r[0]}, make(vector, 4)
+		for k, u := range us {
+			want[k] = share*(1-r[0])*math.Exp(-r[0]*u) + (1-share)*(1-r[1])*math.Exp(-r[1]*u)
+		}
+		matches(t, fmt.Sprint("speed ", speed), must(m.RuinFrom(0, us)), want, 1e-8)
+	}
+}
+
+// Without interest, ψᵢ(u) ~ π·λ E(Y − u)⁺/(π·c − π·λ E Y) in every regime.
+func TestPowerTailWithoutInterest(t *testing.T) {
+	const u = 1e12
+	m := with(heavy, func(m *cox.Model) { m.Interest = 0 })
+	matches(t, "stormy", must(m.RuinFrom(1, vector{u})), vector{5.0 / 3 * 2 / math.Sqrt(1+u) / (4 - 10.0/3)}, 1e-8)
 }
 
 func TestInfiniteMean(t *testing.T) {

@@ -28,7 +28,7 @@ func (m Model) TailConstants() ([]float64, error) {
 
 // TailConstantsWithin is [Model.TailConstants] for ruin within n claims:
 //
-//	(M + M² + … + Mⁿ)1,  M = (δγI + Λ − Q)⁻¹Λ.
+//	(K + K² + … + Kⁿ)1,  K = (δγI + Λ − Q)⁻¹Λ.
 //
 // It takes n up to a million for ten regimes or fewer, and 1e9/d³ for d regimes.
 func (m Model) TailConstantsWithin(n int) ([]float64, error) {
