@@ -17,10 +17,11 @@ import (
 // capital x, the θ that minimises Tψ(x, θ) for that plan's ruin probability ψ.
 //
 // The tolerance is that of [Model.Ruin] and applies to ψ. The minimum is computed
-// wherever ψ exceeds a tenth of the tolerance. At larger capitals the plan goes on
-// in its asymptotic form: the plateau t0/r if ψ falls like exp(−rx), and otherwise
-// a power of the capital. A plan under which ruin is certain leaves nothing to
-// compare, and gives [estimate.ErrNoProfit]; [Model.Optimal] needs no such start.
+// wherever ψ exceeds a tenth of the tolerance, up to about a million typical claims.
+// At larger capitals the plan goes on in its asymptotic form: the plateau t0/r if ψ
+// falls like exp(−rx), and otherwise a power of the capital. A plan under which ruin
+// is certain leaves nothing to compare, and gives [estimate.ErrNoProfit];
+// [Model.Optimal] needs no such start.
 func (m Model) Improve(plan Plan, opts ...estimate.Option) (better Plan, err error) {
 	defer guard.Recover(&err)
 	s, err := m.solver(plan, false, opts)
@@ -91,10 +92,11 @@ func (sol *solution) improve(old Plan, tilt []float64, accuracy, tolerance float
 	return t.plan(), nil
 }
 
-// trusted returns the first cell that lies below the floor or too near the far end.
+// trusted returns the first cell that lies below the floor or too far out. Where
+// premiums are too small to smooth J, the best amounts would only chase its ripples.
 func (sol *solution) trusted() int {
 	g, i := sol.j.mesh, ghosts+1
-	for i < g.cells() && sol.j.in(i, g[i]) > sol.floor && g[i+1] <= 0.7*g.end() {
+	for i < g.cells() && sol.j.in(i, g[i]) > sol.floor && g[i+1] <= min(0.7*g.end(), 0x1p21*max(sol.scale, sol.layer())) {
 		i++
 	}
 	return i
