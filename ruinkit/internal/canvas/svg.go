@@ -67,11 +67,11 @@ func svgPaint(attribute string, pen Pen) string {
 func svgPath(path vg.Path, origin vg.Point) string {
 	var b bytes.Buffer
 	for _, c := range path {
-		switch {
-		case c.Type == vg.CloseComp:
+		switch c.Type {
+		case vg.CloseComp:
 			b.WriteByte('Z')
 			continue
-		case c.Type == vg.MoveComp:
+		case vg.MoveComp:
 			b.WriteByte('M')
 		default:
 			b.WriteByte("LQC"[len(c.Control)])

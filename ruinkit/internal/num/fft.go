@@ -33,10 +33,11 @@ func Pow2(n int) int { return 1 << bits.Len(uint(max(n, 1)-1)) }
 func FFT(x []complex128) {
 	n := len(x)
 	if n <= 4 {
-		if n == 4 {
+		switch n {
+		case 4:
 			s, d, t, e := x[0]+x[2], x[0]-x[2], x[1]+x[3], turn(x[3]-x[1])
 			x[0], x[1], x[2], x[3] = s+t, s-t, d+e, d-e
-		} else if n == 2 {
+		case 2:
 			x[0], x[1] = x[0]+x[1], x[0]-x[1]
 		}
 		return

@@ -35,8 +35,8 @@ var lineSpecials = map[string]func(call) error{
 	"%env":       call.setEnv,
 	"%cd":        call.changeDir,
 	"%goflags":   call.setFlags,
-	"%autoget":   func(c call) error { c.autoget = true; return nil },
-	"%noautoget": func(c call) error { c.autoget = false; return nil },
+	"%autoget":   call.setAutoget,
+	"%noautoget": call.setAutoget,
 	"%ls":        call.list,
 	"%list":      call.list,
 	"%rm":        call.remove,
@@ -136,6 +136,11 @@ func (s *Session) getenv(name string) string {
 		}
 	}
 	return ""
+}
+
+func (c call) setAutoget() error {
+	c.autoget = c.name == "%autoget"
+	return nil
 }
 
 func (c call) setEnv() error {
