@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/galerkin"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
@@ -117,7 +118,7 @@ func (m Model) lowerBound(o origin, form func(firstClaim, []float64) float64, us
 }
 
 func (p problem) bound(form func(firstClaim, []float64) float64, us []float64) (estimate.Curve, error) {
-	c := newCurve(us, "lower bound from the first claim")
+	c := curve.New(us, "lower bound from the first claim")
 	// A solve that misses its tolerance shows in the error of the bound.
 	solve := func(p problem, us []float64) (*galerkin.Solution, error) {
 		s, err := p.exceeds(us)

@@ -140,10 +140,6 @@ func (m Model) pose(o origin, opts []estimate.Option, errs ...error) (p problem,
 	return p, guard.First(guard.First(errs...), err)
 }
 
-func newCurve(us []float64, method string) estimate.Curve {
-	return estimate.Curve{U: slices.Clone(us), P: make([]float64, len(us)), Err: make([]float64, len(us)), Method: method}
-}
-
 // grow returns what x becomes in the time t, with interest and the income c.
 func (m Model) grow(x, c, t float64) float64 {
 	if m.Interest*t < 1e-100 {

@@ -76,8 +76,8 @@ func TestInvalidArguments(t *testing.T) {
 	for words, err := range map[string]error{
 		"regime is 2":    failure(heavy.RuinFrom(2, us)),
 		"regime is -1":   failure(heavy.SimulateFrom(-1, us)),
-		"n is -1":        failure(heavy.RuinWithin(-1, us)),
-		"n is -2":        failure(heavy.TailConstantsWithin(-2)),
+		"claims is -1":   failure(heavy.RuinWithin(-1, us)),
+		"claims is -2":   failure(heavy.TailConstantsWithin(-2)),
 		"horizon is NaN": failure(heavy.SimulateBefore(math.NaN(), us)),
 		"capital is -1":  failure(heavy.SamplePath(1, -1)),
 		"probability":    failure(heavy.Capital(0)),

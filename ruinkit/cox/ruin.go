@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/galerkin"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
@@ -36,14 +37,11 @@ func (m Model) ruin(o origin, us []float64, opts []estimate.Option) (psi estimat
 	if s == nil {
 		return psi, err
 	}
-	psi = newCurve(us, "adaptive Galerkin")
+	method := "adaptive Galerkin"
 	if s.certain() {
-		psi.Method = "no net profit: ruin is certain"
+		method = "no net profit: ruin is certain"
 	}
-	for k, u := range us {
-		psi.P[k], psi.Err[k] = s.at(u)
-	}
-	return psi, err
+	return curve.Of(us, method, s.at), err
 }
 
 // Capital returns the least capital u with ψ(u) ≤ probability, from the

@@ -75,7 +75,7 @@ func (m Model) simulateBefore(o origin, horizon float64, us []float64, opts []es
 
 func (m Model) simulateWithin(o origin, n int, us []float64, opts []estimate.Option) (_ sim.Result, err error) {
 	defer guard.Recover(&err)
-	p, err := m.pose(o, opts, checkCount(n, maxEvents), guard.Capitals(us))
+	p, err := m.pose(o, opts, guard.Count("claims", n, maxEvents), guard.Capitals(us))
 	if err != nil {
 		return sim.Result{}, err
 	}

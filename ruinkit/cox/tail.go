@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
@@ -88,7 +89,7 @@ func (m Model) asymptote(o origin, us []float64) (_ estimate.Curve, err error) {
 	if err != nil {
 		return estimate.Curve{}, err
 	}
-	c, constant := newCurve(us, "asymptote for regularly varying claims"), floats.Dot(p.start, constants)
+	c, constant := curve.New(us, "asymptote for regularly varying claims"), floats.Dot(p.start, constants)
 	for k, u := range us {
 		if c.P[k] = min(constant*p.Claims.Survival(u), 1); !(c.P[k] >= 0) {
 			return estimate.Curve{}, guard.Invalid("the claims' Survival(%v) is not a probability", u)
@@ -132,7 +133,7 @@ func (m Model) constants(formula func(m Model, decay float64) ([]float64, error)
 func (m Model) partialSums(n int, add func(m Model, decay float64, sums []float64)) ([]float64, error) {
 	return m.constants(func(m Model, decay float64) ([]float64, error) {
 		d := len(m.Rates)
-		if err := checkCount(n, 1e9/max(d*d*d, 1000)); err != nil {
+		if err := guard.Count("claims", n, 1e9/max(d*d*d, 1000)); err != nil {
 			return nil, err
 		}
 		sums := make([]float64, d)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/galerkin"
 	"example.org/ruin/ruinkit/internal/guard"
 )
@@ -82,17 +83,6 @@ func blend(weights []float64, loads []galerkin.Load) []galerkin.Load {
 	return slices.Repeat([]galerkin.Load{mean}, len(loads))
 }
 
-// checkCount accepts a number of claims from 0 to most.
-func checkCount(n, most int) error {
-	switch {
-	case n < 0:
-		return guard.Invalid("n is %d; a number of claims must be at least 0", n)
-	case n > most:
-		return fmt.Errorf("%w: %d claims, at most %d for this model", estimate.ErrLimit, n, most)
-	}
-	return nil
-}
-
 // recurse refuses switching so fast that the claims would be lost in its rounding.
 func (p problem) recurse(n int, us []float64, run func(*galerkin.Skeleton) []galerkin.Profile) (*galerkin.Solution, error) {
 	const fastest = 1e10
@@ -107,12 +97,12 @@ func (p problem) recurse(n int, us []float64, run func(*galerkin.Skeleton) []gal
 
 func (m Model) within(o origin, form func(problem) recursion, n int, us []float64, opts []estimate.Option) (psi estimate.Curve, err error) {
 	defer guard.Recover(&err)
-	p, err := m.pose(o, opts, guard.Capitals(us), checkCount(n, maxSteps/max(len(m.Rates), 1)))
+	p, err := m.pose(o, opts, guard.Capitals(us), guard.Count("claims", n, maxSteps/max(len(m.Rates), 1)))
 	if err != nil {
 		return psi, err
 	}
 	if n == 0 {
-		return newCurve(us, "no claim, no ruin"), nil
+		return curve.New(us, "no claim, no ruin"), nil
 	}
 	step := form(p)
 	s, err := p.recurse(n, us, func(k *galerkin.Skeleton) []galerkin.Profile {

@@ -28,7 +28,7 @@ func newRule(n int) rule {
 	unit := num.Legendre(n)
 	for q, x := range unit.X {
 		r.t[q], r.w[q] = 2*x-1, 2*unit.W[q]
-		legendre(r.p[q][:], r.t[q])
+		num.LegendreAt(r.p[q][:], r.t[q])
 		r.slope[q][1] = 1
 		for k := 2; k < points; k++ {
 			r.slope[q][k] = r.slope[q][k-2] + float64(2*k-1)*r.p[q][k-1]
@@ -37,26 +37,7 @@ func newRule(n int) rule {
 	return r
 }
 
-// recurrence holds (k − 1)/k, to keep divisions out of legendre.
-var recurrence = func() (c [points + 1]float64) {
-	for k := 1; k < len(c); k++ {
-		c[k] = float64(k-1) / float64(k)
-	}
-	return c
-}()
-
-// legendre fills p with P₀(t), P₁(t), ….
-func legendre(p []float64, t float64) {
-	before, last := 1.0, t
-	p[0], p[1] = before, last
-	for k := 2; k < len(p); k++ {
-		x := t * last
-		before, last = last, x+recurrence[k]*(x-before)
-		p[k] = last
-	}
-}
-
-// basis is legendre for a cell's terms. Written out, no term waits for the last.
+// basis is [num.LegendreAt] for a cell's terms. Written out, no term waits for the last.
 func basis(p *[terms]float64, t float64) {
 	s := t * t
 	p[0], p[1], p[2], p[3] = 1, t, 1.5*s-0.5, (2.5*s-1.5)*t
@@ -68,7 +49,7 @@ func basis(p *[terms]float64, t float64) {
 // integrals fills v with ½∫ₜ¹ Pₙ for each n.
 func integrals(v []float64, t float64) {
 	var p [points + 1]float64
-	legendre(p[:len(v)+1], t)
+	num.LegendreAt(p[:len(v)+1], t)
 	v[0] = (1 - t) / 2
 	for n := 1; n < len(v); n++ {
 		v[n] = (p[n-1] - p[n+1]) / float64(4*n+2)
@@ -95,9 +76,6 @@ func accumulation(n int) (s block) {
 	}
 	return s
 }
-
-// sign returns (−1)ⁿ = Pₙ(−1).
-func sign(n int) float64 { return float64(1 - 2*(n&1)) }
 
 // addProduct adds the vector a times the row-major matrix b to dst. The
 // matrices are mostly too small to repay a call to BLAS.

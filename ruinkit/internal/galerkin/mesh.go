@@ -10,6 +10,7 @@ import (
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
 	"example.org/ruin/ruinkit/internal/guard"
+	"example.org/ruin/ruinkit/internal/num"
 )
 
 // maxCells limits the mesh, and with it the couplings to about 250 MB.
@@ -148,7 +149,7 @@ func (m *mesh) prepare(c *cell) error {
 	a := m.diffusion(c.lo)
 	for i := range terms {
 		for n := range terms {
-			diffusion[i][n] = sign(i+n) * a / c.width()
+			diffusion[i][n] = num.Parity(i+n) * a / c.width()
 		}
 	}
 	for q, t := range fine.t {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 )
 
 // Profile is a function of capital on the mesh, such as ψ in one regime.
@@ -64,7 +65,7 @@ func (s *Solution) At(i int, u float64) (p, err float64) {
 
 // Curve returns the mean of the functions with the given weights.
 func (s *Solution) Curve(weights, us []float64) estimate.Curve {
-	c := estimate.Curve{U: slices.Clone(us), P: make([]float64, len(us)), Err: make([]float64, len(us)), Method: "adaptive Galerkin"}
+	c := curve.New(us, "adaptive Galerkin")
 	for i, w := range weights {
 		if w == 0 {
 			continue

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/internal/num"
 )
 
 // Ruin returns ψ in each regime for capitals from 0 to reach, to the relative
@@ -124,7 +125,7 @@ func (w *sweep) history(k int) []float64 {
 				edge -= w.Drift(i, c.lo) * w.plain(w.atoms[k-1][j:], i, d)
 			}
 			for m := range n {
-				next[m*size+i*d+j] = rate*w.plain(sum[m*size+j:], i, d) + sign(m)*edge
+				next[m*size+i*d+j] = rate*w.plain(sum[m*size+j:], i, d) + num.Parity(m)*edge
 			}
 		}
 	}
@@ -175,7 +176,7 @@ func (w *sweep) absorb(lhs, rhs []float64) {
 	for _, a := range [][]float64{lhs, rhs} {
 		stride := len(a) / w.n
 		for m := 1; m < w.n; m++ {
-			floats.AddScaled(a[m*stride:(m+1)*stride], -sign(m), a[:stride])
+			floats.AddScaled(a[m*stride:(m+1)*stride], -num.Parity(m), a[:stride])
 		}
 		clear(a[:stride])
 		for i := range w.d {

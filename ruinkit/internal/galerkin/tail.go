@@ -8,6 +8,7 @@ import (
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/guard"
+	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
 )
 
@@ -107,7 +108,7 @@ func (t *tail) build(lo, hi float64, depth int) *panel {
 			c += w * fine.p[q][n]
 		}
 		c *= float64(2*n + 1)
-		atLo, atHi, top = atLo+sign(n)*c, atHi+c, c
+		atLo, atHi, top = atLo+num.Parity(n)*c, atHi+c, c
 	}
 	misfit := max(math.Abs(atLo-first), math.Abs(atHi-last), math.Abs(top))
 	// A tail computed as 1 − F is noisy, and halving it further gains nothing.
@@ -178,7 +179,7 @@ func (t *tail) add(m *moments, p *panel, lo, hi float64) {
 		if share == 1 {
 			a = fine.p[q]
 		} else {
-			legendre(a[:], 2*start+share*(1+x)-1)
+			num.LegendreAt(a[:], 2*start+share*(1+x)-1)
 		}
 		for n := range m {
 			m[n] += w * a[n]
