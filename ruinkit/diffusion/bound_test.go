@@ -22,6 +22,23 @@ func TestExponents(t *testing.T) {
 	near(t, "Brownian motion", ok(brownian.Exponent()), 2, 1e-12)
 }
 
+func TestNoExponentWhereKIsUnbounded(t *testing.T) {
+	holding := func(amount func(t, x float64) float64) diffusion.Model {
+		return with(proportional, func(m *diffusion.Model) {
+			m.Portfolio = diffusion.Feedback(func(t, x float64) []float64 { return []float64{amount(t, x)} })
+		})
+	}
+	for _, m := range []diffusion.Model{
+		proportional,
+		holding(func(_, x float64) float64 { return x }),
+		holding(func(t, _ float64) float64 { return math.Exp(0.06 * t) }),
+		with(segerdahl, func(m *diffusion.Model) { m.Loading = func(_, x float64) float64 { return -x / 10 } }),
+	} {
+		refuses(t, failure(m.Exponent()), estimate.ErrUnsupported, "no bound")
+	}
+	near(t, "a capped holding", ok(holding(func(_, x float64) float64 { return min(x, 10) }).Exponent()), 1, 1e-12)
+}
+
 func TestExamples(t *testing.T) {
 	us := []float64{0, 2, 10, 30}
 	local := each(us, func(u float64) float64 { return math.Exp(-u) * math.Pow(1+u/24, 20) })
@@ -41,7 +58,9 @@ func TestExamples(t *testing.T) {
 	covers(t, "faint interest", ok(faint.Ruin(us)), each(us, func(u float64) float64 { return math.Exp(-rate.Value(0, u)) }), 1e-9)
 
 	us = []float64{10, 1e3, 1e4}
-	atMost(t, "Example 5.6", ok(proportional.Ruin(us)), ok(proportional.RateBound(diffusion.PowerRate(1.5, 3, 1), diffusion.Region{MaxReserve: 1e6}, us)))
+	for _, beta := range []float64{3, 30, 1000} {
+		atMost(t, "Example 5.6", ok(proportional.Ruin(us)), ok(proportional.RateBound(diffusion.PowerRate(1.5, beta, 1), diffusion.Region{MaxReserve: 1e6}, us)))
+	}
 }
 
 // In the classical model the best δ for a short horizon solves λ/(1 − δ)² = c + u/T.

@@ -73,10 +73,14 @@ func covers(t *testing.T, name string, got estimate.Curve, want []float64, accur
 	}
 }
 
+func consistent(a, b estimate.Curve, i int) bool {
+	return math.Abs(a.P[i]-b.P[i]) <= a.Err[i]+b.Err[i]+1e-12*a.P[i]
+}
+
 func agree(t *testing.T, name string, a, b estimate.Curve) {
 	t.Helper()
 	for i, u := range a.U {
-		if !(math.Abs(a.P[i]-b.P[i]) <= a.Err[i]+b.Err[i]+1e-12*a.P[i]) {
+		if !consistent(a, b, i) {
 			t.Errorf("%s at %g: %.10g ± %.2g and %.10g ± %.2g", name, u, a.P[i], a.Err[i], b.P[i], b.Err[i])
 		}
 	}

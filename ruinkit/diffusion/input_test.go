@@ -141,6 +141,8 @@ func TestLimits(t *testing.T) {
 	refuses(t, failure(with(proportional, func(m *diffusion.Model) { m.Step = 1e-300 }).Simulate(us)), estimate.ErrLimit, "steps")
 	refuses(t, failure(with(plain, func(m *diffusion.Model) { m.Premium = 1.00001 }).Simulate(us)), estimate.ErrLimit, "steps")
 	refuses(t, failure(plain.SimulateBefore(1, make([]float64, 10_001))), estimate.ErrLimit, "capitals")
+	refuses(t, failure(plain.Ruin(us, estimate.Tolerance(1e-10))), estimate.ErrTolerance, "at best")
+	refuses(t, segerdahl.Verify(ok(segerdahl.SegerdahlRate()), diffusion.Region{MaxReserve: 1e4}), estimate.ErrLimit, "smaller reserves")
 	refuses(t, failure(invested(1.55).Simulate(us)), estimate.ErrLimit, "SimulateBefore")
 }
 

@@ -50,7 +50,31 @@ func (d draw) in(money, time float64) diffusion.Model {
 	return m
 }
 
+// A census counts what the property test has compared.
+type census struct{ models, values, covered, bounds, intervals, misses int }
+
+// agree compares two results of deterministic solvers.
+func (c *census) agree(t *testing.T, name string, a, b estimate.Curve) {
+	t.Helper()
+	agree(t, name, a, b)
+	for i := range a.U {
+		if c.values++; consistent(a, b, i) {
+			c.covered++
+		}
+	}
+}
+
+func (c *census) bound(t *testing.T, name string, psi, bound estimate.Curve) {
+	t.Helper()
+	psi.U = psi.U[:min(len(psi.U), len(bound.U))]
+	c.bounds += len(psi.U)
+	atMost(t, name, psi, bound)
+}
+
+const censusLevel = 0.9
+
 func TestProperties(t *testing.T) {
+	var c census
 	proptest.Run(t, 10, func(t *testing.T, r *rand.Rand) {
 		d, money, time := newDraw(r), proptest.Unit(r), proptest.Unit(r)
 		defer func() {
@@ -58,42 +82,79 @@ func TestProperties(t *testing.T) {
 				t.Errorf("%+v, %T, in units %g and %g: %v", d, d.Claims, money, time, cause)
 			}
 		}()
-		m, us := d.in(1, 1), []float64{0, 0.5, 3, 20, 300, 1e4}
-		psi := ok(m.Ruin(us))
-		for i, p := range psi.P {
-			if !(p >= 0 && p <= 1 && psi.Err[i] <= 1e-4*max(p, 1e-30)*1.01) || i > 0 && p > psi.P[i-1]+psi.Err[i]+psi.Err[i-1] {
-				t.Errorf("ψ = %v ± %v", psi.P, psi.Err)
-			}
-		}
-		agree(t, "a finer tolerance", psi, ok(m.Ruin(us, estimate.Tolerance(1e-6))))
-		other, scaled := d.in(money, time), each(us, func(u float64) float64 { return u * money })
-		agree(t, "units", psi, ok(other.Ruin(scaled)))
-		atMost(t, "premium", ok(with(m, func(m *diffusion.Model) { m.Premium *= 1.1 }).Ruin(us[:4])), psi)
-
-		// A level this high keeps 10,000 models from failing by chance.
-		opts := []estimate.Option{estimate.Paths(500), estimate.Confidence(1 - 1e-7), estimate.Seed(r.Uint64())}
-		soon, later := ok(other.SimulateBefore(time, scaled[:3], opts...)).Curve, ok(m.SimulateBefore(5, us[:3], opts...)).Curve
-		atMost(t, "horizon", soon, later)
-		atMost(t, "ultimate ruin", later, psi)
-		if d.Interest > 0.1 && d.Holding != "proportional" {
-			agree(t, "simulation", ok(m.Simulate(us[:3], append(opts, estimate.Tolerance(1e-2))...)).Curve, psi)
-		}
-		if d.Interest == 0 {
-			old := classical.Model{Rate: 1, Premium: d.Premium, Claims: d.Claims}
-			if d.Holding == "constant" {
-				old.Sigma = d.Amount * d.Sigma
-			}
-			agree(t, "classical", ok(old.Ruin(us[:4], estimate.Tolerance(1e-5))), psi)
-		}
+		c.models++
+		psi := c.trySolver(t, d, money, time)
+		soon := c.trySimulation(t, d, money, time, psi, r.Uint64())
 		if law.MGFLimit(d.Claims) > 0 && d.Holding != "proportional" {
-			bound := ok(m.DiscountedBound(us[:4]))
-			atMost(t, "bound", bound, ok(m.DiscountedBound(us[:4], estimate.Tolerance(0.1))))
-			agree(t, "the bound's units", bound, ok(other.DiscountedBound(scaled[:4])))
-			psi.U = us[:4]
-			atMost(t, "bound", psi, bound)
-			atMost(t, "finite bound", later, ok(m.DiscountedBoundBefore(5, us[:3])))
+			c.tryBounds(t, d, money, time, psi, soon)
 		}
 	})
+	if c.misses > proptest.MostMisses(c.intervals, censusLevel) {
+		t.Errorf("%d of %d intervals miss", c.misses, c.intervals)
+	}
+	t.Logf("%d models, none refused unless reported above; %d of %d pairs of values agree within their errors; %d bounds compared; %d of %d intervals at %g miss",
+		c.models, c.covered, c.values, c.bounds, c.misses, c.intervals, censusLevel)
+}
+
+var capitals = []float64{0, 0.5, 3, 20, 300, 1e4}
+
+func inMoney(us []float64, money float64) []float64 {
+	return each(us, func(u float64) float64 { return u * money })
+}
+
+func (c *census) trySolver(t *testing.T, d draw, money, time float64) estimate.Curve {
+	m, us := d.in(1, 1), capitals
+	psi := ok(m.Ruin(us))
+	for i, p := range psi.P {
+		if !(p >= 0 && p <= 1 && psi.Err[i] <= 1e-4*max(p, 1e-30)*1.01) || i > 0 && p > psi.P[i-1]+psi.Err[i]+psi.Err[i-1] {
+			t.Errorf("ψ = %v ± %v", psi.P, psi.Err)
+		}
+	}
+	c.agree(t, "a finer tolerance", psi, ok(m.Ruin(us, estimate.Tolerance(1e-6))))
+	c.agree(t, "units", psi, ok(d.in(money, time).Ruin(inMoney(us, money))))
+	atMost(t, "premium", ok(with(m, func(m *diffusion.Model) { m.Premium *= 1.1 }).Ruin(us[:4])), psi)
+	if d.Interest == 0 {
+		old := classical.Model{Rate: 1, Premium: d.Premium, Claims: d.Claims}
+		if d.Holding == "constant" {
+			old.Sigma = d.Amount * d.Sigma
+		}
+		c.agree(t, "classical", ok(old.Ruin(us[:4], estimate.Tolerance(1e-5))), psi)
+	}
+	return psi
+}
+
+// trySimulation returns the probability of ruin before the time 5.
+func (c *census) trySimulation(t *testing.T, d draw, money, time float64, psi estimate.Curve, seed uint64) estimate.Curve {
+	m, us := d.in(1, 1), capitals[:3]
+	// A level this high keeps 10,000 models from failing by chance.
+	opts := []estimate.Option{estimate.Paths(500), estimate.Confidence(1 - 1e-7), estimate.Seed(seed)}
+	later := ok(m.SimulateBefore(5, us, opts...)).Curve
+	atMost(t, "horizon", ok(d.in(money, time).SimulateBefore(time, inMoney(us, money), opts...)).Curve, later)
+	atMost(t, "ultimate ruin", later, psi)
+	if d.Interest > 0.1 && d.Holding != "proportional" {
+		opts = append(opts, estimate.Tolerance(1e-2))
+		agree(t, "simulation", ok(m.Simulate(us, opts...)).Curve, psi)
+		one := ok(m.Simulate(us[1:2], append(opts, estimate.Confidence(censusLevel))...))
+		if c.intervals++; psi.P[1] < one.Low[0] || psi.P[1] > one.High[0] {
+			c.misses++
+		}
+	}
+	return later
+}
+
+func (c *census) tryBounds(t *testing.T, d draw, money, time float64, psi, soon estimate.Curve) {
+	m, other, us := d.in(1, 1), d.in(money, time), capitals[:4]
+	bound := ok(m.DiscountedBound(us))
+	atMost(t, "a rougher δ", bound, ok(m.DiscountedBound(us, estimate.Tolerance(0.1))))
+	c.agree(t, "the bound's units", bound, ok(other.DiscountedBound(inMoney(us, money))))
+	c.bound(t, "Theorem 4.3", psi, bound)
+	c.bound(t, "Theorem 4.3 with a horizon", soon, ok(m.DiscountedBoundBefore(5, us[:3])))
+	if d.Holding == "none" && d.Interest > 0 {
+		local := ok(other.RateBound(ok(other.LocalRate(20*money)), diffusion.Region{MaxReserve: 20 * money}, inMoney(us, money)))
+		c.bound(t, "Example 5.4", psi, local)
+		// Both are the Legendre transform of one convex function.
+		covers(t, "Example 5.2 against 5.4", bound, local.P, 1e-5)
+	}
 }
 
 func TestIntervalsCover(t *testing.T) {

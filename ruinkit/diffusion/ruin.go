@@ -1,6 +1,7 @@
 package diffusion
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,13 +12,18 @@ import (
 	"example.org/ruin/ruinkit/law"
 )
 
+// finestTolerance is the least relative error claimed for ψ. Below it the solver's
+// estimate misses what thin boundary layers and the corners of functions add.
+const finestTolerance = 1e-9
+
 // Ruin returns the probability ψ of ultimate ruin in a model that does not
 // depend on time, for any law of the claims. It solves
 //
 //	½s(u)²ψ″ + b(u)ψ′ + λ(E ψ(u − f(Y)) − ψ(u)) = 0,  ψ = 1 below 0,  ψ(∞) = 0,
 //
 // where b and s are the drift and volatility of the reserve between claims. The
-// tolerance is relative, 1e-4 by default, and absolute below ψ = 1e-30.
+// tolerance is relative, 1e-4 by default and 1e-9 at best, and absolute below
+// ψ = 1e-30.
 //
 // Where large reserves do not grow, ruin is certain and ψ = 1. That is so when
 // the invested fraction is too large; see [Model.TailExponent]. A Loading or a
@@ -72,8 +78,12 @@ func (d *dynamics) ruin(us []float64, settings config.Settings) (estimate.Curve,
 	curve := solution.Curve([]float64{1}, above)
 	for i, u := range us {
 		if curve.U[i] = u; u < origin {
-			curve.P[i], curve.Err[i] = 1, 1e-12
+			curve.P[i], curve.Err[i] = 1, 0
 		}
+		curve.Err[i] = max(curve.Err[i], finestTolerance*curve.P[i])
+	}
+	if err == nil && settings.Tolerance < finestTolerance {
+		err = fmt.Errorf("%w: Ruin vouches for a relative %g at best", estimate.ErrTolerance, finestTolerance)
 	}
 	return curve, err
 }
