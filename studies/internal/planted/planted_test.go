@@ -28,6 +28,10 @@ type mistake struct {
 var mistakes = []mistake{
 	{"classical/adjustment.go", "m.drift() / -tilted.drift()", "m.drift() / (m.drift() - tilted.drift())",
 		"1-tour", "Cramér's asymptote"},
+	{"cox/tail.go", "next := m.discounted(decay)", "next := m.discounted(m.Interest)",
+		"4-regular-variation", "Theorem 3.2"},
+	{"cox/within.go", "m.within(from(regime), joint,", "m.within(from(regime), factored,",
+		"4-regular-variation", "Theorem 3.1"},
 }
 
 func TestWrongFormulasTurnChecksRed(t *testing.T) {
