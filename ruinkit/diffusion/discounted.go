@@ -155,19 +155,6 @@ func (d *dynamics) discountedBound(horizon float64, us []float64, settings confi
 	return curve, fmt.Errorf("%w: the integral of K over time has not settled at the capital %g", estimate.ErrTolerance, us[slices.Index(done, false)])
 }
 
-// remember returns f with a memory of its values.
-func remember(f func(float64) float64) func(float64) float64 {
-	known := map[float64]float64{}
-	return func(x float64) float64 {
-		y, ok := known[x]
-		if !ok {
-			y = f(x)
-			known[x] = y
-		}
-		return y
-	}
-}
-
 // bestDelta minimises the logarithm of a bound: a convex function of δ ≥ 0 that
 // is 0 at 0 and may be +Inf. The minimum is at most gap below the value. Every
 // trial is a dyadic multiple of the guess, so that capitals can share them.

@@ -209,7 +209,7 @@ func (g *generator) claimTerm(now moment, x float64) float64 {
 	if !g.tail().bounded && g.outgrows(fall, x) {
 		return math.Inf(1)
 	}
-	z := expectGrowth(g.Claims, fall, here, g.lossBreaks(now, x)...)
+	z := expectGrowth(g.losses, fall, here, g.lossBreaks(now, x)...)
 	if !g.tail().bounded && fall(g.tail().loss)-g.tail().depth > math.Log(1e-10*(1+math.Abs(z))) {
 		if g.payment(now.t, g.tail().loss) < x {
 			fail(fmt.Errorf("%w: at x = %g the drift of K depends on claims rarer than float64 can tell; use smaller reserves",

@@ -68,6 +68,7 @@ type dynamics struct {
 	money     float64 // a typical amount, from which all grids and steps take their unit
 	time      float64 // a typical time
 
+	losses     law.Law // Claims, for expectations
 	tail       func() claimTail
 	linearTerm func(a float64) float64 // see tabulateLinearTerm
 }
@@ -77,7 +78,7 @@ func (m Model) compile() (d *dynamics, err error) {
 	if err := m.validateFields(); err != nil {
 		return nil, err
 	}
-	d = &dynamics{Model: m}
+	d = &dynamics{Model: m, losses: rememberQuantiles(m.Claims)}
 	if m.ShortRate != nil {
 		d.rateNoise = floats.Norm(m.ShortRate.Weights, 2)
 	}

@@ -92,7 +92,7 @@ func TestProperties(t *testing.T) {
 	if c.misses > proptest.MostMisses(c.intervals, censusLevel) {
 		t.Errorf("%d of %d intervals miss", c.misses, c.intervals)
 	}
-	t.Logf("%d models, none refused unless reported above; %d of %d pairs of values agree within their errors; %d bounds compared; %d of %d intervals at %g miss",
+	t.Logf("%d models, where a refusal is a failure; %d of %d pairs of values agree within their errors; %d bounds compared; %d of %d intervals at %g miss",
 		c.models, c.covered, c.values, c.bounds, c.misses, c.intervals, censusLevel)
 }
 

@@ -50,7 +50,7 @@ func (m Model) Tighten(family Family, region Region, us []float64, opts ...estim
 	if region.MinReserve != 0 {
 		return best, guard.Invalid("Tighten works on reserves from 0; Region.MinReserve is %v", region.MinReserve)
 	}
-	s := search{dynamics: d, family: family, us: us, claims: d.paid(), settings: settings, reach: region.MaxReserve, margin: 1e-8}
+	s := search{dynamics: d, family: family, us: us, claims: rememberQuantiles(d.paid()), settings: settings, reach: region.MaxReserve, margin: 1e-8}
 	for _, x := range graded(region.MaxReserve, min(d.money, region.MaxReserve), 96) {
 		s.addSite(x)
 	}
