@@ -113,6 +113,15 @@ func TestImprovementFromAnInadmissibleStart(t *testing.T) {
 	}
 }
 
+// A lognormal wait is hardly ever short, so near the horizon R(t, k) lies at the
+// edge of the moments to rounding, and a round alone leaves it there.
+func TestImprovementFromTheEdgeOfTheMoments(t *testing.T) {
+	m := with(claimsOnly(law.LogNormal{Sigma: 0.6}, unitRate, 6, 0.5), func(m *model) { m.MinRetention, m.ReinsurerLoading = 0.5, 0.5 })
+	best := ok(m.Optimize())
+	near(t, "R", best.R, ok(m.Exponent(semimarkov.Constant(0.5, 0))), 1e-6)
+	near(t, "R of the policy", ok(m.Exponent(best.Policy)), best.R, 1e-6)
+}
+
 func TestTerms(t *testing.T) {
 	terms := ok(poisson.Terms())
 	price := 1.1 * 2 / -math.Expm1(-20)

@@ -72,7 +72,7 @@ func (m Model) Optimize(opts ...estimate.Option) (_ Improvement, err error) {
 		}
 		done := now.R <= old.R*(1+settings.Tolerance) || len(rounds) == maxRounds
 		if done {
-			if err = s.raise(&now, old, settings); err != nil {
+			if err = s.raise(&now, settings); err != nil {
 				break
 			}
 			if now, err = s.improve(now, settings); err != nil {
@@ -90,11 +90,13 @@ func (m Model) Optimize(opts ...estimate.Option) (_ Improvement, err error) {
 	return Improvement{}, err
 }
 
-// raise replaces each R_t that still moved in the last round by the largest of
-// any policy.
-func (s *scan) raise(now *assessed, old assessed, settings config.Settings) error {
+// raise replaces each R_t by the largest of any policy. That a round has left it
+// in place proves nothing, since at the edge of the moments it cannot move.
+func (s *scan) raise(now *assessed, settings config.Settings) error {
 	err := num.Parallel(settings.Context, settings.Workers, len(now.times), func(_, i int) error {
-		if now.onward[i] <= old.at(now.times[i])*(1+settings.Tolerance) {
+		higher := now.onward[i] * (1 + settings.Tolerance)
+		beyond := func(p period) bool { return p.secant(p.best(higher), higher) > 0 }
+		if math.IsInf(higher, 1) || slices.ContainsFunc(s.grid[i], beyond) {
 			return nil
 		}
 		now.onward[i] = math.Inf(1)

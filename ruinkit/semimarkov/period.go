@@ -17,10 +17,13 @@ type calculus struct {
 	instant  float64     // a time left so short that it stands for the limit t → T
 	returns  measure     // of exp(W) − 1
 	mgfLimit float64     // r̄
+
+	claimSecant func(s float64) float64 // (E exp(sY) − 1)/s
 }
 
 func newCalculus(p *process) *calculus {
 	c := &calculus{process: p, instant: p.Horizon, mgfLimit: law.MGFLimit(p.Claims)}
+	c.claimSecant = func(s float64) float64 { return law.MGFSecant(p.Claims, s) }
 	for _, l := range p.waits {
 		edges := law.Breaks(l)
 		for _, tail := range []float64{0.9999, 0.99, 0.9, 0.5, 0.1, 1e-2, 1e-4, 1e-8, 1e-13} {
@@ -118,7 +121,7 @@ func (c *calculus) periods(t float64) []period {
 func (p *period) secant(a Action, r float64) float64 {
 	claim, market := math.Inf(1), 0.0 // each is (M − 1)/r
 	if r*a.Retention <= p.mgfLimit {
-		claim = a.Retention * law.MGFSecant(p.Claims, r*a.Retention)
+		claim = a.Retention * p.claimSecant(r*a.Retention)
 	}
 	for i, gain := range p.returns.at {
 		if r == 0 {

@@ -27,6 +27,7 @@ type scan struct {
 // where a holding law breaks, if they are few.
 func newScan(p *process, from float64) *scan {
 	s := &scan{calculus: newCalculus(p)}
+	s.claimSecant = (&moments{claims: p.Claims, limit: s.mgfLimit, unit: 1 / p.claimUnit}).secant
 	span := p.Horizon - from
 	lefts := []float64{s.instant}
 	for i := 1; i < 32; i++ {
