@@ -30,18 +30,6 @@ var rise, fall = func() (rise, fall [wide]float64) {
 	return rise, fall
 }()
 
-// sign returns (−1)^m, the value of P_m at −1.
-func sign(m int) float64 { return float64(1 - 2*(m&1)) }
-
-// legendre fills p with the Legendre polynomials at t.
-func legendre(p []float64, t float64) {
-	before, now := 0.0, 1.0
-	for m := range p {
-		p[m] = now
-		before, now = now, rise[m]*t*now-fall[m]*before
-	}
-}
-
 // addLegendreSums adds to out[m] the sum of masses[i]·P_m(places[i]). It takes three
 // places at a time, so that their recursions overlap in the processor.
 func addLegendreSums(out, places, masses []float64) {
@@ -67,7 +55,7 @@ var (
 	analysis, monomials = func() (analysis, monomials block) {
 		var p series
 		for i, x := range gauss.X {
-			legendre(p[:], 2*x-1)
+			num.LegendreAt(p[:], 2*x-1)
 			for m := range terms {
 				analysis[m][i] = float64(2*m+1) * gauss.W[i] * p[m]
 			}
@@ -93,11 +81,11 @@ var triangle = sync.OnceValue(func() *[terms][terms][wide]float64 {
 	for i, z := range outer.X {
 		var inner block
 		for j, s := range gauss.X {
-			legendre(p[:], 2*(z+(1-z)*s)-1)
-			legendre(q[:], 2*(1-z)*s-1)
+			num.LegendreAt(p[:], 2*(z+(1-z)*s)-1)
+			num.LegendreAt(q[:], 2*(1-z)*s-1)
 			inner.addOuter((1-z)*gauss.W[j]*outer.W[i], &p, &q)
 		}
-		legendre(r[:], 2*z-1)
+		num.LegendreAt(r[:], 2*z-1)
 		for k := range terms {
 			for m := range terms {
 				for n := range k + m + 2 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
@@ -29,7 +30,7 @@ func (m Model) LundbergBound(us []float64) (c estimate.Curve, err error) {
 			return c, err
 		}
 	}
-	return formula(us, "Lundberg bound", func(u float64) estimate.Value { return decay(1, 0, e.R, u) })
+	return decay(us, "Lundberg bound", 1, 0, e.R)
 }
 
 // LowerBound returns min(C, exp(−r̂A))·exp(−r̂u), below which no plan can bring the
@@ -41,13 +42,18 @@ func (m Model) LowerBound(us []float64) (c estimate.Curve, err error) {
 		return c, err
 	}
 	factor := min(overshoot(m.Claims, e.R), math.Exp(-e.R*m.Credit))
-	return formula(us, "lower bound", func(u float64) estimate.Value { return decay(factor, 1e-8, e.R, u) })
+	return decay(us, "lower bound", factor, 1e-8, e.R)
 }
 
 // decay returns factor·exp(−ru), given the relative error of the factor.
-func decay(factor, relative, r, u float64) estimate.Value {
-	value := factor * math.Exp(-r*u)
-	return estimate.Value{X: value, Err: value * (relative + 1e-10*min(r*u, 750))}
+func decay(us []float64, method string, factor, relative, r float64) (estimate.Curve, error) {
+	if err := guard.Capitals(us); err != nil {
+		return estimate.Curve{}, err
+	}
+	return curve.Of(us, method, func(u float64) (p, err float64) {
+		p = factor * math.Exp(-r*u)
+		return p, p * (relative + 1e-10*min(r*u, 750))
+	}), nil
 }
 
 // OvershootConstant returns the constant C of (4.13),

@@ -3,6 +3,7 @@ package invest
 import (
 	"math"
 
+	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
 )
 
@@ -85,7 +86,7 @@ func (c *claimTerm) compute(p cellPair) *block {
 		mirror, near, far = c.overRectangle(p.source, p.target, p.gap)
 		for k := range terms {
 			for m := range terms {
-				b[k][m] = sign(k+m) * mirror[m][k]
+				b[k][m] = num.Parity(k+m) * mirror[m][k]
 			}
 		}
 	}
@@ -95,7 +96,7 @@ func (c *claimTerm) compute(p cellPair) *block {
 	for k := range b {
 		b[k] = b[k].againstSlopes(-2 / p.source)
 		for m := range terms {
-			b[k][m] += near[k] - sign(m)*far[k]
+			b[k][m] += near[k] - num.Parity(m)*far[k]
 		}
 	}
 	return &b
@@ -109,7 +110,7 @@ func overTriangle(moments *[wide]float64, width float64) (b block) {
 		for m := range k + 1 {
 			t := &table[k][m]
 			b[k][m] = width * (low.dot((*series)(t[:terms])) + high.dot((*series)(t[terms:])))
-			b[m][k] = sign(k+m) * b[k][m]
+			b[m][k] = num.Parity(k+m) * b[k][m]
 		}
 	}
 	return b
@@ -124,7 +125,7 @@ func (c *claimTerm) overRectangle(big, small, gap float64) (b block, near, far [
 	// Mirrored in both cells, the near triangle has the shape of the far one.
 	mirrored := near
 	for n := range mirrored {
-		mirrored[n] *= sign(n)
+		mirrored[n] *= num.Parity(n)
 	}
 	b, nearPart := overTriangle(&far, small), overTriangle(&mirrored, small)
 	if big > small {
@@ -136,7 +137,7 @@ func (c *claimTerm) overRectangle(big, small, gap float64) (b block, near, far [
 	}
 	for k := range terms {
 		for m := range terms {
-			b[k][m] += sign(k+m) * nearPart[k][m]
+			b[k][m] += num.Parity(k+m) * nearPart[k][m]
 		}
 	}
 	return b, near, far
@@ -181,7 +182,7 @@ func (c *claimTerm) narrowing(share float64) *block {
 		b = new(block)
 		var p, weights series
 		for i, x := range gauss.X {
-			legendre(p[:], 1-2*share*(1-x))
+			num.LegendreAt(p[:], 1-2*share*(1-x))
 			for m := range terms {
 				weights[m] = analysis[m][i]
 			}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/law"
 )
@@ -77,13 +78,13 @@ func (f ClosedForm) check() error {
 
 // Ruin returns the ruin probability without investment, (5.1) or (6.1).
 func (f ClosedForm) Ruin(us []float64) (estimate.Curve, error) {
-	if err := f.check(); err != nil {
+	if err := guard.First(f.check(), guard.Capitals(us)); err != nil {
 		return estimate.Curve{}, err
 	}
-	return formula(us, "closed form", func(u float64) estimate.Value {
+	return curve.Of(us, "closed form", func(u float64) (p, err float64) {
 		slow := f.SlowWeight * math.Exp(-f.Slow*u)
-		return estimate.Value{X: f.ruin(u), Err: slow * 1e-15 * (4 + min(f.Slow*u, 750)/(1-f.Q))}
-	})
+		return f.ruin(u), slow * 1e-15 * (4 + min(f.Slow*u, 750)/(1-f.Q))
+	}), nil
 }
 
 func (f ClosedForm) ruin(x float64) float64 {

@@ -23,16 +23,15 @@
 //	cJ′(x) + ν E[J(x + φ(x)R) − J(x)] + λ E[J(x − Y) − J(x)] = 0.
 //
 // An upwind discontinuous Galerkin method solves this with polynomials of
-// degree 7 on an adaptive mesh. Both jump terms are integrated exactly, so the
+// degree 9 on an adaptive mesh. Both jump terms are integrated exactly, so the
 // mesh need not resolve the small moves of a busy market, and the claims enter
 // through their survival function alone. The linear system is solved directly,
 // by hand-written elimination because gonum has none for a variable band.
 //
 // # Guarantee
 //
-// The error of a curve adds up its distance from the solution of degree 5, the
-// effect of ending the mesh, and that of halving the quadrature of the returns.
-// It is an estimate, which the tests set against closed forms, much finer
-// solutions and simulation. A solver that cannot bring it below the tolerance
-// returns [estimate.ErrTolerance].
+// The error of a curve adds up its distance from the solution of degree 7, the
+// steps between cells, and the effect of ending the mesh. It is an estimate, which
+// the tests set against closed forms, finer solutions and simulation. A solver
+// that cannot bring it below the tolerance returns [estimate.ErrTolerance].
 package invest

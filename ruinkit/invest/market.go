@@ -127,7 +127,7 @@ func addLanding(r *row, rate float64, pc *piece, gain *power, start place, lengt
 	for n, s := range gauss.X {
 		offset, w := start.offset+length*s, rate*length*gauss.W[n]
 		move, t := gain.at(pc.local(start.anchor+offset)), (start.anchor-g[i]+offset)*stretch-1
-		legendre(p[:], t)
+		num.LegendreAt(p[:], t)
 		if j == i { // P_m(t + d) − P_m(t) by its own recursion, free of cancellation
 			d := move * stretch
 			q[1] = d
@@ -139,7 +139,7 @@ func addLanding(r *row, rate float64, pc *piece, gain *power, start place, lengt
 		}
 		own.addOuter(-w, &p, &p)
 		if j < g.cells() {
-			legendre(q[:], min(max(2*(start.anchor-g[j]+offset+move)/g.width(j)-1, -1), 1))
+			num.LegendreAt(q[:], min(max(2*(start.anchor-g[j]+offset+move)/g.width(j)-1, -1), 1))
 			r.at(j).addOuter(w, &p, &q)
 		}
 	}
@@ -168,7 +168,7 @@ func (t *marketTerm) addContinuous(r *row, rate float64, pc *piece) {
 		length := cuts[k+1].minus(start)
 		for n, s := range gauss.X {
 			x := place{start.anchor, start.offset + length*s}
-			legendre(p[:], 2*x.minus(left)/g.width(i)-1)
+			num.LegendreAt(p[:], 2*x.minus(left)/g.width(i)-1)
 			t.visit(g, i, x.minus(left), right.minus(x), amount.at(pc.local(x.anchor+x.offset)), func(j int, q series) {
 				r.at(j).addOuter(rate*length*gauss.W[n], &p, &q)
 			})

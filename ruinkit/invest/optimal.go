@@ -83,6 +83,9 @@ func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err erro
 			last.Rounds, last.Residual, last.solved = rounds, sol.residual(plan, tilt), sol
 			if still || near && last.Residual <= s.Tolerance/1000 {
 				s.Progress(len(rounds), len(rounds))
+				if last.Residual > s.Tolerance {
+					return last, fmt.Errorf("%w: ψ has stopped falling, but the residual is still %.2g", estimate.ErrTolerance, last.Residual)
+				}
 				return last, sol.shortfall(s.Tolerance)
 			}
 			if len(rounds) == maxRounds {

@@ -66,13 +66,39 @@ func TestRoundsFromNever(t *testing.T) {
 	agree(t, "either start", must(m.Ruin(plan, capitals)), must(m.Ruin(must(m.Optimal()), capitals)))
 }
 
+// Where a loss can ruin, the best amount is the one that a loss takes exactly to 0.
+func TestBrink(t *testing.T) {
+	plan := must(with(erlangDrift, func(m *invest.Model) { m.Fraction, m.Credit = 0, 2 }).Optimal())
+	for _, x := range []float64{1e-5, 0.03, 0.125, 0.19} {
+		near(t, fmt.Sprint("amount at ", x), plan.Amount(x), x/0.1, 1e-6)
+	}
+	if len(plan.Jumps()) > 0 || plan.Residual > 1e-8 {
+		t.Errorf("the plan jumps at %v and has the residual %g", plan.Jumps(), plan.Residual)
+	}
+}
+
+// Under a power tail x^−γ that outlasts the market's own, the best fraction
+// minimises E(1 + fR)^−γ.
+func TestFractionUnderPowerTails(t *testing.T) {
+	for _, shape := range []float64{1.3, 2} {
+		odds := math.Pow(0.12/0.1, 1/(1+shape))
+		plan := must(withClaims(law.Lomax{Shape: shape, Scale: 1}, 0.2).Optimal())
+		near(t, fmt.Sprint("fraction for shape ", shape), plan.Amount(1e9)/1e9, (odds-1)/(0.12+0.1*odds), 0.02)
+	}
+}
+
 func TestJumpInFairMarket(t *testing.T) {
 	jumps := must(erlangFair.Improve(invest.Never)).Jumps()
 	if len(jumps) != 1 {
 		t.Fatalf("the improvement jumps at %v, want once", jumps)
 	}
 	near(t, "the jump", jumps[0], must(must(erlangFair.ClosedForm()).AllInBelow()), 1e-4)
-	near(t, "the optimum's first jump", must(erlangFair.Optimal()).Jumps()[0], 0.845, 0.005)
+
+	// Value iteration on a grid of step 0.002, outside this package, gave these amounts.
+	optimal := must(erlangFair.Optimal())
+	for x, amount := range map[float64]float64{0.842: 0.842, 0.86: 0.516, 0.878: 0.395, 0.896: 0} {
+		near(t, fmt.Sprint("the optimum at ", x), optimal.Amount(x), amount, 0.02)
+	}
 }
 
 // The solution that a plan carries must not answer for another model.

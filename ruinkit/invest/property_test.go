@@ -27,6 +27,12 @@ func drawModel(r *rand.Rand) invest.Model {
 		m.Returns = law.BlackScholesReturn{MarketRate: m.MarketRate + 1, Drift: drift, Sigma: sigma}
 	case 1:
 		m.Returns = law.Uniform{Min: mean - 1.7*spread, Max: mean + 1.7*spread}
+	case 2:
+		mean = min(mean, spread/2)
+		for k, other := range [4]float64{1, -1, 0.6, -0.6} {
+			own := mean + spread*float64(1-k/2*2)
+			m.Scenarios = append(m.Scenarios, invest.Scenario{Weight: 1, Returns: []float64{own, (mean*r.Float64() + spread*other) / 2}})
+		}
 	default:
 		mean = min(mean, spread/2)
 		m.Returns = law.NewDiscrete([]float64{mean + spread, mean - spread}, nil)
@@ -37,16 +43,27 @@ func drawModel(r *rand.Rand) invest.Model {
 	return m
 }
 
+// capped holds a total amount, in equal parts if there are two stocks.
+func capped(m invest.Model, amount float64) invest.Plan {
+	if m.Returns == nil {
+		return m.Capped(amount/2, amount/2)
+	}
+	return m.Capped(amount)
+}
+
 func TestProperties(t *testing.T) {
 	const confidence = 0.99
-	intervals, misses := 0, 0
+	var models, points, uncovered, refusals, intervals, misses int
 	proptest.Run(t, 12, func(t *testing.T, r *rand.Rand) {
 		m, amount := drawModel(r), proptest.LogUniform(r, 0.3, 10)
 		us := []float64{0, r.Float64(), 1 + 4*r.Float64(), 5 + 10*r.Float64()}
 		t.Logf("%+v holding %v at %v", m, amount, us)
 		solved := func(c estimate.Curve, err error) estimate.Curve {
 			t.Helper()
-			if err != nil {
+			if errors.Is(err, estimate.ErrTolerance) && c.P != nil { // its errors must still hold
+				refusals++
+				t.Log("refused:", err)
+			} else if err != nil {
 				t.Fatal(err)
 			}
 			for i, p := range c.P {
@@ -57,11 +74,22 @@ func TestProperties(t *testing.T) {
 			return c
 		}
 
+		covers := func(name string, a, b estimate.Curve) {
+			t.Helper()
+			for i := range a.P {
+				if points++; !(math.Abs(a.P[i]-b.P[i]) <= a.Err[i]+b.Err[i]) {
+					uncovered++
+				}
+			}
+			agree(t, name, a, b)
+		}
+		models++
+
 		never := solved(m.Ruin(invest.Never, us))
 		if want, err := (classical.Model{Rate: 1, Premium: m.Premium, Claims: m.Claims}).Ruin(us); err == nil {
-			agree(t, "no investment", never, want)
+			covers("no investment", never, want)
 		}
-		plan := m.Capped(amount)
+		plan := capped(m, amount)
 		psi := solved(m.Ruin(plan, us))
 
 		// In other units the mesh is another one, so this also tests the errors.
@@ -70,8 +98,8 @@ func TestProperties(t *testing.T) {
 			m.Rate, m.MarketRate, m.Premium = time, m.MarketRate*time, m.Premium*money*time
 			m.Claims, m.Credit = law.Scaled{Law: m.Claims, Factor: money}, m.Credit*money
 		})
-		finer, _ := scaled.Ruin(scaled.Capped(amount*money), []float64{0, us[1] * money, us[2] * money, us[3] * money}, estimate.Tolerance(1e-6))
-		agree(t, "other units", psi, solved(finer, nil))
+		finer := solved(scaled.Ruin(capped(scaled, amount*money), []float64{0, us[1] * money, us[2] * money, us[3] * money}, estimate.Tolerance(1e-6)))
+		covers("other units", psi, finer)
 
 		early, late := solved(m.RuinWithin(plan, 5, us)), solved(m.RuinWithin(plan, 40, us))
 		below(t, "horizon", early, late, 0)
@@ -81,20 +109,20 @@ func TestProperties(t *testing.T) {
 			misses++
 		}
 
-		loose := estimate.Tolerance(1e-3)
-		optimal, err := m.Optimal(loose)
-		best := solved(must(m.Ruin(optimal, us, loose)), err)
-		below(t, "optimum against none", best, never, 1e-3)
-		below(t, "optimum against a cap", best, psi, 1e-3)
+		optimal, err := m.Optimal()
+		best, ruinErr := m.Ruin(optimal, us)
+		solved(best, errors.Join(err, ruinErr))
+		below(t, "optimum against none", best, never, 1e-5)
+		below(t, "optimum against a cap", best, psi, 1e-5)
 		for i := 1; i < len(us); i++ {
-			if best.P[i] > best.P[i-1]*(1+1e-3)+best.Err[i]+best.Err[i-1] {
+			if best.P[i] > best.P[i-1]*(1+1e-5)+best.Err[i]+best.Err[i-1] {
 				t.Errorf("the optimum rises with capital: %v", best.P)
 			}
 		}
 		richer := with(m, func(m *invest.Model) { m.Premium *= 1.05 })
-		below(t, "premium", solved(richer.Ruin(invest.Never, us, loose)), never, 0)
+		below(t, "premium", solved(richer.Ruin(invest.Never, us)), never, 0)
 		if upper, err := m.LundbergBound(us); err == nil {
-			below(t, "upper bound", best, upper, 1e-3)
+			below(t, "upper bound", best, upper, 1e-5)
 			below(t, "lower bound", solved(m.LowerBound(us)), best, 0)
 		} else if !errors.Is(err, estimate.ErrHeavyTail) {
 			t.Error(err)
@@ -103,5 +131,9 @@ func TestProperties(t *testing.T) {
 	if misses > proptest.MostMisses(intervals, confidence) {
 		t.Errorf("%d of %d intervals miss", misses, intervals)
 	}
-	t.Logf("%d of %d intervals miss", misses, intervals)
+	t.Logf("%d models; %d of %d points outside their errors; %d ErrTolerance refusals; %d of %d intervals miss",
+		models, uncovered, points, refusals, misses, intervals)
+	if refusals > models/20 {
+		t.Errorf("%d refusals in %d models", refusals, models)
+	}
 }

@@ -1,11 +1,11 @@
 package invest
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 )
@@ -32,27 +32,20 @@ func (m Model) Ruin(plan Plan, us []float64, opts ...estimate.Option) (psi estim
 // only down to a probability of 1e-4.
 func (m Model) RuinWithin(plan Plan, n int, us []float64, opts ...estimate.Option) (psi estimate.Curve, err error) {
 	defer guard.Recover(&err)
-	if err := checkEvents(n, maxEvents); err != nil {
+	if err := guard.Count("events", n, maxEvents); err != nil {
 		return psi, err
 	}
 	if n == 0 {
 		if _, err := m.solver(plan, true, opts); err != nil {
 			return psi, err
 		}
-		return formula(us, "no event", func(float64) estimate.Value { return estimate.Value{} })
+		if err := guard.Capitals(us); err != nil {
+			return psi, err
+		}
+		return curve.New(us, "no event"), nil
 	}
 	stages := plan.sequence()
 	return m.ruin(plan, task{stages: stages[:min(n, len(stages))], events: n, floor: eventsFloor}, us, opts)
-}
-
-func checkEvents(n, most int) error {
-	if n < 0 {
-		return guard.Invalid("the number of events is %d; it must not be negative", n)
-	}
-	if n > most {
-		return fmt.Errorf("%w: %d events, at most %d", estimate.ErrLimit, n, most)
-	}
-	return nil
 }
 
 func (m Model) ruin(plan Plan, t task, us []float64, opts []estimate.Option) (psi estimate.Curve, err error) {
@@ -74,7 +67,7 @@ func (m Model) ruin(plan Plan, t task, us []float64, opts []estimate.Option) (ps
 			return psi, err
 		}
 	}
-	psi = estimate.Curve{U: slices.Clone(us), P: make([]float64, len(us)), Err: make([]float64, len(us)), Method: "Galerkin's method"}
+	psi = curve.New(us, "Galerkin's method")
 	if sol.j == nil {
 		psi.Method = "certain ruin: no upward drift"
 	}
@@ -94,17 +87,4 @@ func (m Model) ruin(plan Plan, t task, us []float64, opts []estimate.Option) (ps
 		return estimate.Curve{}, err
 	}
 	return psi, sol.shortfall(s.Tolerance)
-}
-
-// formula returns the curve of a function that is known in closed form.
-func formula(us []float64, method string, f func(u float64) estimate.Value) (c estimate.Curve, err error) {
-	if err := guard.Capitals(us); err != nil {
-		return c, err
-	}
-	c = estimate.Curve{U: slices.Clone(us), P: make([]float64, len(us)), Err: make([]float64, len(us)), Method: method}
-	for i, u := range us {
-		v := f(u)
-		c.P[i], c.Err[i] = v.X, v.Err
-	}
-	return c, nil
 }

@@ -74,6 +74,14 @@ func TestNeverIsClassical(t *testing.T) {
 	}
 }
 
+func TestErlangMixture(t *testing.T) {
+	mixture := law.NewMixture([]float64{3, 4, 1}, law.Gamma{Shape: 1, Rate: 1. / 3}, law.Gamma{Shape: 2, Rate: 0.5}, law.Gamma{Shape: 3, Rate: 1})
+	psi := must(withClaims(mixture, 1./7).Ruin(invest.Never, []float64{0, 5, 10}))
+	for i, want := range []float64{0.875, 0.7100289, 0.5709893} {
+		near(t, fmt.Sprint("ψ at ", psi.U[i]), psi.P[i], want, 1e-5)
+	}
+}
+
 func TestRuinFarOut(t *testing.T) {
 	us := []float64{300, 0, 250, 1e4, 1e300}
 	psi := must(erlangDrift.Ruin(invest.Never, us))

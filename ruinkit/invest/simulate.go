@@ -47,7 +47,7 @@ func (m Model) Simulate(plan Plan, us []float64, opts ...estimate.Option) (resul
 // SimulateWithin estimates [Model.RuinWithin], without bias, for n up to 20 million.
 func (m Model) SimulateWithin(plan Plan, n int, us []float64, opts ...estimate.Option) (result sim.Result, err error) {
 	defer guard.Recover(&err)
-	if err := checkEvents(n, maxPathEvents); err != nil {
+	if err := guard.Count("events", n, maxPathEvents); err != nil {
 		return result, err
 	}
 	if _, err := m.simulation(plan, us, opts); err != nil {
@@ -194,7 +194,7 @@ var errDraw = guard.Invalid("the sampler of Claims or Returns gave a value that 
 // T2, … and the capital just after each, until ruin or for n events.
 func (m Model) SamplePath(plan Plan, n int, u float64, opts ...estimate.Option) (times, capitals []float64, err error) {
 	defer guard.Recover(&err)
-	if err := checkEvents(n, guard.MaxGrid); err != nil {
+	if err := guard.Count("events", n, guard.MaxGrid); err != nil {
 		return nil, nil, err
 	}
 	s, err := m.simulation(plan, []float64{u}, opts)

@@ -1,6 +1,10 @@
 package invest
 
-import "slices"
+import (
+	"slices"
+
+	"example.org/ruin/ruinkit/internal/num"
+)
 
 // row holds the jump terms of the equation, integrated against the polynomials
 // of one cell. Only the blocks from first to last are in use.
@@ -47,7 +51,7 @@ func (s *solver) assemble(r *row, i int, pieces []piece) {
 var flowOwn, flowNext = func() (own, next block) {
 	for k := range terms {
 		for m := range terms {
-			own[k][m], next[k][m] = -1, sign(m)
+			own[k][m], next[k][m] = -1, num.Parity(m)
 			if m > k && (m-k)%2 == 1 {
 				own[k][m] = 1
 			}

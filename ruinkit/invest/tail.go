@@ -28,7 +28,7 @@ var rules = func() (rules [maxNodes + 1]num.Rule) {
 // panelAnalysis turns values at the nodes of the largest rule into coefficients.
 var panelAnalysis = func() (table [maxNodes][panelTerms]float64) {
 	for i, x := range rules[maxNodes].X {
-		legendre(table[i][:], 2*x-1)
+		num.LegendreAt(table[i][:], 2*x-1)
 		for m := range panelTerms {
 			table[i][m] *= float64(2*m+1) * rules[maxNodes].W[i]
 		}
@@ -159,7 +159,7 @@ func (t tabulation) fit(table tail, from, to float64, depth int) (tail, error) {
 
 func (p *panel) at(z float64) (value float64) {
 	var basis [panelTerms]float64
-	legendre(basis[:], 2*(z-p.from)/(p.to-p.from)-1)
+	num.LegendreAt(basis[:], 2*(z-p.from)/(p.to-p.from)-1)
 	for m, c := range p.c {
 		value += c * basis[m]
 	}
