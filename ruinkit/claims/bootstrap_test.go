@@ -76,6 +76,18 @@ func TestSamplesWithoutProfitAreTheWorstCase(t *testing.T) {
 	}
 }
 
+func TestCapitalsThatOverflowAreTheWorstCase(t *testing.T) {
+	const n = 10_000
+	amounts := make([]float64, n) // evenly spaced quantiles, so the index is 1.01 ± 0.01
+	for i := range amounts {
+		amounts[i] = math.Pow((float64(i)+0.5)/n, -1/1.01)
+	}
+	p := Portfolio{Fit: must(Sample{Amounts: amounts, Threshold: 1}.Fit(Pareto)), Years: 1, Loading: 0.2}
+	if capital, err := p.CapitalBand(0.005, quick...); err != nil || !math.IsInf(capital.High, 1) || !(capital.Low < capital.X) {
+		t.Errorf("capital %+v, %v", capital, err)
+	}
+}
+
 func TestBootstrapDependsOnTheSeedAlone(t *testing.T) {
 	p := Portfolio{Fit: must(Sample{Amounts: []float64{1, 2, 3, 5, 9, 30}}.Splice(Gamma, 4)), Years: 1, Premium: 1}
 	median := func(m classical.Model) ([]float64, error) { return []float64{law.Quantile(m.Claims, 0.5), m.Rate}, nil }

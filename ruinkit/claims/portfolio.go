@@ -1,6 +1,7 @@
 package claims
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -64,10 +65,15 @@ func (p Portfolio) RuinBand(us []float64, opts ...estimate.Option) (band Series,
 }
 
 // CapitalBand returns the capital at which the probability of ever being ruined is
-// the given one, with the interval of [Portfolio.Bootstrap].
+// the given one, with the interval of [Portfolio.Bootstrap]. A capital beyond the
+// solver's reach, as a tail index just above 1 demands, counts as +Inf.
 func (p Portfolio) CapitalBand(probability float64, opts ...estimate.Option) (Interval, error) {
 	return p.solveOne(opts, func(m classical.Model, opts []estimate.Option) (float64, error) {
-		return m.Capital(probability, opts...)
+		u, err := m.Capital(probability, opts...)
+		if errors.Is(err, estimate.ErrLimit) {
+			return math.Inf(1), nil
+		}
+		return u, err
 	})
 }
 
