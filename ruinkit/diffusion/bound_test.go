@@ -223,3 +223,19 @@ func TestTighten(t *testing.T) {
 	steep := diffusion.Family{Shape: func(_ []float64, x float64) float64 { return x / 2 }}
 	refuses(t, failure(plain.Tighten(steep, upTo60, []float64{1})), estimate.ErrInvalid, "no rate function in the family")
 }
+
+func TestTightenANonlinearFamily(t *testing.T) {
+	m := with(segerdahl, func(m *diffusion.Model) {
+		m.Claims = law.NewMixture([]float64{2, 1}, law.Exponential{Rate: 2}, law.Exponential{Rate: 0.5})
+	})
+	local, us := ok(m.LocalRate(100)), []float64{2, 10, 30}
+	best := ok(m.Tighten(diffusion.Family{Start: []float64{0, 0}, Shape: func(p []float64, x float64) float64 {
+		return local.Value(0, x) + p[0]*math.Log1p(x/(10*math.Exp(p[1])))
+	}}, diffusion.Region{MaxReserve: 100}, us))
+	for i, p := range ok(m.Ruin(us)).P {
+		before, after := -local.Value(0, us[i])-math.Log(p), -best.Rate.Value(0, us[i])-math.Log(p)
+		if after < 0 || after > before/4 {
+			t.Errorf("at %g the search takes the gap from %g to %g", us[i], before, after)
+		}
+	}
+}

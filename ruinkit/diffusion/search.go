@@ -136,12 +136,23 @@ func (s *search) minimize(p []float64) []float64 {
 	if excess >= 0 || len(p) == 0 {
 		return p
 	}
-	z := append(slices.Clone(p), room-1)
-	// A heavy barrier first draws z from the edge, along which Newton's method would crawl.
-	for weight := 0.3; weight > 5e-5; weight /= 4 {
+	// A light barrier can leave Newton's method crawling along the edge. A heavy one
+	// frees it, but can carry a nonlinear family off to where it has no gradient.
+	start := append(slices.Clone(p), room-1)
+	light, lightCost := s.follow(start, 5e-3)
+	if heavy, cost := s.follow(start, 0.32); cost < lightCost {
+		return heavy
+	}
+	return light
+}
+
+// follow tracks the barrier's minimum from z as its weight falls, and returns
+// the parameters at the end with their cost.
+func (s *search) follow(z []float64, weight float64) (p []float64, cost float64) {
+	for ; weight > 5e-5; weight /= 4 {
 		z = s.descend(s.barrier(weight), z, 60, &optimize.Newton{Linesearcher: &optimize.Backtracking{}}, func(cost float64) bool { return cost < -1e3 })
 	}
-	return z[:len(p)]
+	return z[:len(z)-1], s.conditions(make([]float64, len(s.sites)+1), z)
 }
 
 // barrier returns the problem of minimising cost − weight·Σ log(−condition).
