@@ -32,6 +32,8 @@ var mistakes = []mistake{
 		"4-regular-variation", "Theorem 3.2"},
 	{"cox/within.go", "m.within(from(regime), joint,", "m.within(from(regime), factored,",
 		"4-regular-variation", "Theorem 3.1"},
+	{"diffusion/walk.go", "-w.v + w.y/2 + w.z", "-w.v + w.y + w.z",
+		"6-rate-functions", "Theorem 3.1"},
 }
 
 func TestWrongFormulasTurnChecksRed(t *testing.T) {
