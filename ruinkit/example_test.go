@@ -61,7 +61,10 @@ func ExampleMust() {
 
 func ExampleRounded() {
 	fmt.Println(ruinkit.Rounded(1204500, 3), ruinkit.Rounded(-0.0012345, 2), ruinkit.Rounded(999.7, 3), ruinkit.Rounded(math.Inf(1), 3))
-	// Output: 1,200,000 −0.0012 1,000 ∞
+	fmt.Println(ruinkit.Rounded(5.26e-8, 2))
+	// Output:
+	// 1,200,000 −0.0012 1,000 ∞
+	// 5.3 × 10⁻⁸
 }
 
 func ExampleLog() {

@@ -33,8 +33,10 @@ func Formula(format string, args ...any) {
 	showMarkdown(latex, "$$"+latex+"$$")
 }
 
+var superscripts = strings.NewReplacer("-", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴", "5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
+
 // Rounded writes x for a sentence, to the given significant digits and with commas
-// between thousands: 1,200,000 and 0.00123. Only extreme sizes get an exponent.
+// between thousands: 1,200,000 and 0.00123. Only extreme sizes get a power of ten.
 func Rounded(x float64, digits int) string {
 	switch {
 	case x < 0:
@@ -42,9 +44,11 @@ func Rounded(x float64, digits int) string {
 	case !finite(x) || x == 0:
 		return number(x, 1)
 	}
-	text := strconv.FormatFloat(x, 'g', min(max(digits, 1), 17), 64)
+	text := strconv.FormatFloat(x, 'e', min(max(digits, 1), 17)-1, 64)
 	if x < 1e-6 || x >= 1e15 {
-		return text
+		mantissa, exponent, _ := strings.Cut(text, "e")
+		power, _ := strconv.Atoi(exponent)
+		return mantissa + " × 10" + superscripts.Replace(strconv.Itoa(power))
 	}
 	x, _ = strconv.ParseFloat(text, 64)
 	text = strconv.FormatFloat(x, 'f', -1, 64)
