@@ -94,6 +94,7 @@ func TestInvalidArguments(t *testing.T) {
 func TestNoStronglyAdmissiblePolicy(t *testing.T) {
 	for words, edit := range map[string]func(m *model){
 		"no policy is strongly admissible": func(m *model) { m.Premium = 1 },
+		"just before the horizon":          func(m *model) { m.Premium = 0 },
 		"hazard rate is unbounded":         func(m *model) { m.Holding = law.Gamma{Shape: 0.9, Rate: 0.1}; m.ReinsurerLoading = 30 },
 	} {
 		m := with(poisson, edit)

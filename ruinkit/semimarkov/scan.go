@@ -173,6 +173,9 @@ func (p *period) where() string {
 	if p.sudden {
 		return fmt.Sprintf("after a %v near the horizon, because the holding law's hazard rate is unbounded at 0", p.Last)
 	}
+	if p.Horizon-p.Time <= 2*p.instant {
+		return fmt.Sprintf("after a %v just before the horizon", p.Last)
+	}
 	return fmt.Sprintf("after a %v at time %.6g", p.Last, p.Time)
 }
 
