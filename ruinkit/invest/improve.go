@@ -92,11 +92,14 @@ func (sol *solution) improve(old Plan, tilt []float64, accuracy, tolerance float
 	return t.plan(), nil
 }
 
-// trusted returns the first cell that lies below the floor or too far out. Where
-// premiums are too small to smooth J, the best amounts would only chase its ripples.
+// lastTabulated is the capital at which a table ends at the latest. Farther out,
+// premiums are too small to smooth J, and the best amounts would chase its ripples.
+func (s *solver) lastTabulated() float64 { return 0x1p21 * max(s.scale, s.layer()) }
+
+// trusted returns the first cell that lies below the floor or too far out.
 func (sol *solution) trusted() int {
 	g, i := sol.j.mesh, ghosts+1
-	for i < g.cells() && sol.j.in(i, g[i]) > sol.floor && g[i+1] <= min(0.7*g.end(), 0x1p21*max(sol.scale, sol.layer())) {
+	for i < g.cells() && sol.j.in(i, g[i]) > sol.floor && g[i+1] <= min(0.7*g.end(), sol.lastTabulated()) {
 		i++
 	}
 	return i

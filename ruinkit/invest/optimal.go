@@ -19,8 +19,8 @@ const (
 // Optimal returns the plan with the least ruin probability at every capital, by
 // Howard's policy iteration. The plan carries its Rounds and its Residual. The
 // iteration starts from as much of A* as the limit allows, which is often almost
-// optimal; under heavy tails it starts from [Never], or from a plan that makes a
-// profit if premiums alone do not.
+// optimal. Under heavy tails it starts from a modest fraction of the capital, or from
+// a plan that makes a profit if premiums alone do not.
 //
 // The tolerance is that of [Model.Improve], and also bounds the relative fall of ψ
 // that further rounds would bring. If ruin is certain under every plan the error is
@@ -119,6 +119,13 @@ func (s *solver) firstPlan(tilt []float64, excess float64) (Plan, error) {
 		}
 	}
 	if s.margin > 0 {
+		if total := floats.Sum(tilt); !s.light && total > 0 {
+			// A third of the fraction that grows fastest is safe, and makes ψ fall far sooner.
+			plan := Proportional(floats.ScaleTo(slices.Clone(tilt), min(1.0/3, s.Fraction/total), tilt)...)
+			if o, err := s.survey(plan); err != nil || !o.certain {
+				return plan, err
+			}
+		}
 		return Never, nil
 	}
 	stock := floats.MaxIdx(s.market.means)

@@ -1,6 +1,7 @@
 package invest
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -74,7 +75,7 @@ func (m *Model) layer() float64 { return m.Premium / (m.Rate + m.MarketRate) }
 type task struct {
 	stages    []Plan
 	events    int     // 0 for an infinite horizon
-	reach     float64 // the largest capital of interest; 0 for all at which ψ ≥ floor
+	reach     float64 // the largest capital of interest; 0 for all that a table covers
 	floor     float64 // below this probability the tolerance is absolute
 	tolerance float64
 	edges     []float64 // of an earlier mesh, to start from
@@ -218,10 +219,8 @@ func (s *solver) solveOn(g mesh, t task) (*solution, [][]piece, error) {
 			rough[i] = rough[i] || slices.ContainsFunc(cell, func(p piece) bool { return p.rough })
 		}
 	}
-	sol := &solution{solver: s, j: newField(g, j[0]), floor: t.floor}
-	if t.reach > 0 {
-		sol.floor = max(sol.j.at(t.reach), t.floor)
-	}
+	sol := &solution{solver: s, j: newField(g, j[0])}
+	sol.floor = max(sol.j.at(cmp.Or(t.reach, s.lastTabulated())), t.floor)
 	sol.assess(j[1], earlier, rough)
 	return sol, pieces, nil
 }
