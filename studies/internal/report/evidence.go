@@ -61,10 +61,30 @@ func (a *article) provenance() {
 			versions = append(versions, module+" "+record.Versions[module])
 		}
 	}
-	seeds := each(record.Seeds, func(seed uint64) string { return strconv.FormatUint(seed, 10) })
 	var parameters []string
 	for _, p := range record.Parameters {
 		parameters = append(parameters, fmt.Sprintf("(name: %s, value: %s, default: %s, doc: %s)", quote(p.Name), quote(p.Value), quote(p.Default), label(p.Doc)))
 	}
-	a.doc.line("#provenance(%s, %s, %s, %s)", array(each(versions, quote)), array(each(seeds, quote)), quote(record.Code), array(parameters))
+	a.doc.line("#provenance(%s, %s, %s, %s)", array(each(versions, quote)), array(each(seedList(record.Seeds), quote)), quote(record.Code), array(parameters))
+}
+
+// seedList spells out rising seeds, with runs as ranges. A loop over sample paths
+// can use thousands, so a long list ends with the number of the rest.
+func seedList(seeds []uint64) (list []string) {
+	const longest = 30
+	for len(seeds) > 0 && len(list) < longest {
+		n := 1
+		for n < len(seeds) && seeds[n] == seeds[n-1]+1 {
+			n++
+		}
+		if n < 3 {
+			list, seeds = append(list, strconv.FormatUint(seeds[0], 10)), seeds[1:]
+		} else {
+			list, seeds = append(list, fmt.Sprintf("%d to %d", seeds[0], seeds[n-1])), seeds[n:]
+		}
+	}
+	if len(seeds) > 0 {
+		list = append(list, fmt.Sprintf("%d more, which the notebook's metadata lists", len(seeds)))
+	}
+	return list
 }

@@ -169,7 +169,7 @@
 #let provenance(versions, seeds, digest, parameters) = {
   heading(level: 2, numbering: none)[Versions, seeds and parameters]
   set text(size: 9.5pt)
-  let used = if seeds.len() == 1 [The simulations used the seed] else [The simulations used the seeds]
+  let used = if seeds.len() == 1 and " " not in seeds.first() [The simulations used the seed] else [The simulations used the seeds]
   par(justify: false)[
     Computed with #versions.join(", ", last: " and "), and typeset with Typst #sys.version.
     #if seeds == () [No simulation recorded a seed.] else [#used #seeds.join(", ", last: " and ").]
