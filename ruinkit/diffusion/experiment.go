@@ -80,7 +80,8 @@ func (e *experiment) firstStep(horizon float64) float64 {
 	for i, x := range xs[1:] {
 		b0, s0, _ := e.coefficients(0, xs[i], r)
 		b1, s1, _ := e.coefficients(0, x, r)
-		speed = max(speed, math.Abs(b1-b0)/(x-xs[i]), math.Pow((s1-s0)/(x-xs[i]), 2))
+		spread := (s1 - s0) / (x - xs[i])
+		speed = max(speed, math.Abs(b1-b0)/(x-xs[i]), spread*spread)
 	}
 	pieces := 32.0
 	if e.homogeneous() && e.meter == nil {
