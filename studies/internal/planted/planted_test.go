@@ -34,6 +34,10 @@ var mistakes = []mistake{
 		"4-regular-variation", "Theorem 3.1"},
 	{"diffusion/walk.go", "-w.v + w.y/2 + w.z", "-w.v + w.y + w.z",
 		"6-rate-functions", "Theorem 3.1"},
+	{"invest/exponent.go", "e.T0/r, floats", "e.T0/r/e.Rho, floats",
+		"2-lundberg-bounds", "Theorem 4.8"},
+	{"invest/closedform.go", "(premium-1)*(premium-1)-2", "(premium-1)*(premium-1)-1",
+		"3-erlang-howard", "Theorem 6.12"},
 }
 
 func TestWrongFormulasTurnChecksRed(t *testing.T) {
