@@ -164,10 +164,11 @@ func (r *refiner) run(method string, pass func(g *mesh) (answer, error)) (estima
 // errors estimates those of an answer from the gaps that led to it, or returns
 // nil if these are too few. Twice the last gap covers an error that falls as
 // fast as the step, and the gap before guards against a chance agreement. An atom
-// of the claims puts kinks in ψ, whose errors depend on where they fall in a
-// cell, so it takes one gap more.
+// of the claims, or of a return that comes with a claim, puts kinks in ψ, whose
+// errors depend on where they fall in a cell, so it takes one gap more.
 func (g *mesh) errors(a answer, history [][]float64) []float64 {
-	kinked := g.claims.largestAtom() > 0.01
+	together := slices.ContainsFunc(g.routes, func(r route) bool { return r.to == Both })
+	kinked := g.claims.largestAtom() > 0.01 || together && g.returns.largestAtom() > 0.01
 	if len(history) < 2 || kinked && len(history) < 3 {
 		return nil
 	}

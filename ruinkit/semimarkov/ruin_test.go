@@ -37,6 +37,18 @@ func TestTightTolerance(t *testing.T) {
 	agree(t, "ψ", ok(m.Ruin(idle, capitals, estimate.Tolerance(1e-5))), want)
 }
 
+// The three coarsest meshes agree here better than they are right.
+func TestErrorWithSimultaneousEvents(t *testing.T) {
+	m := model{
+		Holding: law.Uniform{Min: 0.2, Max: 2}, Chain: [][]float64{{0.61, 0.28, 0.11}, {0.45, 0.32, 0.23}, {0.79, 0.07, 0.14}},
+		Claims: law.Weibull{Shape: 0.643, Scale: 0.723}, LogReturns: law.NewDiscrete([]float64{-0.212, 0.0226}, nil),
+		Premium: 2.96, EffectiveLoading: true, Horizon: 0.674, MinRetention: 0.596, MinAmount: -0.173, MaxAmount: 0.35,
+		Start: semimarkov.State{Last: semimarkov.PriceChange},
+	}
+	policy, us := semimarkov.Constant(0.739, 0.272), []float64{0, 0.47, 1.54}
+	agree(t, "ψ", ok(m.Ruin(policy, us, rough)), ok(m.Ruin(policy, us, estimate.Tolerance(5e-7))))
+}
+
 func TestFirstEvent(t *testing.T) {
 	m := with(poisson, func(m *semimarkov.Model) { m.Start.Time = 9.5 })
 	s := 2 + ok(m.Terms()).Income(0.5)/0.5
