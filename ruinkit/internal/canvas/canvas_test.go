@@ -24,6 +24,9 @@ func TestScriptsAndAccentsStandInPlace(t *testing.T) {
 	if x, sub, super := s[0], s[1], s[2]; sub.at.Y >= x.at.Y || super.at.Y <= x.at.Y || sub.size >= x.size || super.at.X-sub.at.X > 2 {
 		t.Errorf("stamps %+v", s)
 	}
+	if got, want := Typeset("10⁻¹⁹", 10, 100), Typeset("10^{−19}", 10, 100); got.Width != want.Width || len(got.stamps) != len(want.stamps) {
+		t.Errorf("Unicode superscripts give %+v", got)
+	}
 	if hat, bare := Typeset("r̂", 10, 100), Typeset("r", 10, 100); hat.Width != bare.Width || len(hat.stamps) != 2 {
 		t.Errorf("an accent takes room or is lost: %+v", hat)
 	}

@@ -2,8 +2,11 @@ package canvas
 
 import (
 	"image/color"
+	"regexp"
+	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/plot/vg"
 
 	"example.org/ruin/internal/markup"
@@ -26,6 +29,16 @@ type Text struct {
 	stamps        []stamp
 }
 
+// raised matches Unicode's superscript numbers, of which the fonts have only ¹, ² and ³.
+var raised = regexp.MustCompile(`[⁻⁰¹²³⁴-⁹]+`)
+
+func asScript(number string) string {
+	if strings.Trim(number, "¹²³") == "" {
+		return number
+	}
+	return "^{" + norm.NFKC.String(number) + "}"
+}
+
 // Typeset sets label markup, breaking lines at spaces to keep within a width.
 func Typeset(label string, size, width vg.Length) Text {
 	if runes := []rune(label); len(runes) > maxLabel {
@@ -35,7 +48,7 @@ func Typeset(label string, size, width vg.Length) Text {
 		return Text{}
 	}
 	var s setter
-	s.spans(markup.Parse(label), size, 0, false)
+	s.spans(markup.Parse(raised.ReplaceAllStringFunc(label, asScript)), size, 0, false)
 	s.spaces = append(s.spaces, space{len(s.stamps), s.x, s.x})
 
 	t := Text{stamps: s.stamps, Height: leading * size}
