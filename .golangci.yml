@@ -4,7 +4,7 @@ linters:
   enable: [errorlint, misspell, unconvert, unparam, nolintlint]
   settings:
     misspell:
-      ignore-rules: [runggaldier]
+      ignore-rules: [runggaldier, decembre, sinistre]
   exclusions:
     presets: [std-error-handling]
 formatters:

@@ -74,11 +74,11 @@ func (s *scan) settleMark() (int, error) {
 	switch doubt := s.marks.doubt(marks); {
 	case len(marks) == 0:
 		return 0, ambiguous("%v needs a decimal point but %v a decimal comma; mend one, or %s to skip the other", s.marks.against[1], s.marks.against[0], fix)
-	case doubt.line > 0 && s.layout.Separator == "," && strings.Contains(doubt.text, "."):
+	case doubt.line > 0 && s.Separator == "," && strings.Contains(doubt.text, "."):
 		s.Report.note(`the point in %v is read as a decimal mark, since commas separate the cells; if it marks thousands, set the option Decimal to ","`, doubt)
 	case doubt.line > 0:
 		return 0, ambiguous("the mark in %v could be a decimal or a thousands mark; %s", doubt, fix)
-	case marks[0] == 1 && s.names == nil && len(s.kinds) == 1 && s.layout.Sheet == "" && s.oneCommaEach:
+	case marks[0] == 1 && s.names == nil && len(s.kinds) == 1 && s.Sheet == "" && s.oneCommaEach:
 		return 0, ambiguous(`%v could be one number or two; set the option Decimal or the option Separator to ","`, s.marks.against[0])
 	}
 	return marks[0], nil

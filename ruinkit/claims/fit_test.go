@@ -115,7 +115,8 @@ func TestStandardErrorsMatchTheScatter(t *testing.T) {
 		for seed := range uint64(trials) {
 			s := Sample{Amounts: draw(law.Above(truth.law(truth.values), 1), 1500, seed), Threshold: 1, Limit: 12}
 			for i, p := range must(s.Fit(truth.family)).Parameters {
-				squares[i] += math.Pow((p.Value-truth.values[i])/p.StdErr, 2) / trials
+				score := (p.Value - truth.values[i]) / p.StdErr
+				squares[i] += score * score / trials
 			}
 		}
 		for i, mean := range squares { // χ² with 60 degrees lies within these bounds 99.98% of the time
