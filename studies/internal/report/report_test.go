@@ -107,7 +107,7 @@ func TestArticleAndVolume(t *testing.T) {
 	text := textOf(t, pdf, err)
 	inOrder(t, text, "Title "+odd, "Abstract. Opening.", "as corrected: Theorem 1", "1 Model", "Stated a + b (7)", "head |z|", "solve()",
 		"done", "101 more lines", "Figure 1. "+odd, "Table 1. "+odd+odd+odd, "Check 1", odd, "Table of checks", "Author, Work",
-		"0.25", "printed 9", "0.26", "corrected", "References Lundberg", "Go 1.2.3", "18446744073709551615", "loading 0.7 (default 0.2)")
+		"0.25", "0.26", "corrected", "printed 9", "References Lundberg", "Go 1.2.3", "18446744073709551615", "loading 0.7 (default 0.2)")
 	if strings.Contains(text, "noautoget") || strings.Contains(text, "10%") {
 		t.Errorf("the set-up cell or an erased line shows in\n%s", text)
 	}

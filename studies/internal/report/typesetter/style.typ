@@ -142,6 +142,18 @@
   numbers reject it as printed and confirm the corrected form. For < and > the tolerance is a margin that the gap
   must exceed.
 ]
+// A check takes two rows, which its number holds together: the notes run under the figures.
+#let check-rows(r) = {
+  let tint = if r.verdict != "reproduced" { ink.at(r.verdict, default: ink.failed).lighten(93%) }
+  let cell = table.cell.with(breakable: false, fill: tint)
+  let printed = if r.printed != [] { text(fill: ink.corrected)[printed #box(r.printed)#if r.notes != [] [; ]] }
+  (
+    cell(rowspan: 2)[#r.number],
+    ..(stated(r), box(r.expected), box(r.computed), box(r.tolerance), verdict(r.verdict)).map(cell),
+    cell(colspan: 5, align: left, inset: (x: 5pt, top: 0pt, bottom: 4pt), [#printed#text(fill: grey, r.notes)]),
+  )
+}
+
 #let check-table(..groups) = tabular(check-caption, true, {
   show table: set text(size: 8pt)
   set par(leading: 0.5em)
@@ -150,12 +162,7 @@
     ([], [Statement], [Expected], [Computed], [Tolerance], [Verdict]),
     ..groups.pos().map(((paper, rows)) => (
       table.header(level: 2, table.cell(colspan: 6, align: left, inset: (x: 5pt, top: 6pt, bottom: 3pt), paper)),
-      ..rows.map(r => (
-        [#r.number],
-        [#stated(r)#if r.notes != [] [\ #text(fill: grey, r.notes)]],
-        [#box(r.expected)#if r.printed != [] [\ #text(fill: ink.corrected)[#box[printed #r.printed]]]],
-        box(r.computed), box(r.tolerance), verdict(r.verdict),
-      ).map(table.cell.with(breakable: false, fill: if r.verdict != "reproduced" { ink.at(r.verdict, default: ink.failed).lighten(93%) }))),
+      ..rows.map(check-rows),
     )).flatten(),
   )
 })
