@@ -151,10 +151,12 @@ func (f *factorisation) fit(from, to float64, budget int) []laplace.Piece {
 	return laplace.Fit(f.logarithm, []float64{from, to}, budget, func(p *laplace.Piece) float64 { return p.Err / f.accuracy })
 }
 
-// extend fits the next octave, starting from as many pieces as the last one needed.
+// extend fits the next octave. It starts from more pieces than the last one had,
+// unless those were far better than needed, as when the oscillation dies away.
 func (f *factorisation) extend(start float64) error {
 	n := 1
-	if k := len(f.octaves); k > 0 && len(f.octaves[k-1]) > 8 {
+	needed := func(p laplace.Piece) bool { return p.Err > f.accuracy/10 }
+	if k := len(f.octaves); k > 0 && len(f.octaves[k-1]) > 8 && slices.ContainsFunc(f.octaves[k-1], needed) {
 		n = min(f.budget, 3*len(f.octaves[k-1])/2)
 	}
 	edges, parts := floats.Span(make([]float64, n+1), start, 2*start), make([][]laplace.Piece, n)

@@ -33,6 +33,7 @@ func TestRenewalWithExponentialClaims(t *testing.T) {
 		"clustered": law.Gamma{Shape: 0.4, Rate: 0.4},
 		"heavy":     law.Lomax{Shape: 1.5, Scale: 0.5},
 		"batches":   law.NewDiscrete([]float64{0, 1, 2}, nil),
+		"kinked":    law.Pareto{Shape: 2, Scale: 0.5},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m := classical.Renewal{Waits: waits, Premium: 1.2, Claims: unitClaims}
