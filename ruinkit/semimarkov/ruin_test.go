@@ -2,6 +2,7 @@ package semimarkov_test
 
 import (
 	"math"
+	"os"
 	"testing"
 
 	"example.org/ruin/ruinkit/classical"
@@ -27,7 +28,11 @@ func TestConstantRetentionIsTheClassicalModel(t *testing.T) {
 	} {
 		m := with(poisson, func(m *semimarkov.Model) { m.Claims, m.Horizon = claims, 4 })
 		same := classical.Model{Rate: 1.6, Premium: ok(m.Terms()).Income(0.7), Claims: law.Scaled{Law: claims, Factor: 0.7}}
-		agree(t, "ψ", ok(m.Ruin(semimarkov.Constant(0.7, 0), capitals)), ok(same.RuinBefore(4, capitals)))
+		tolerance := estimate.Tolerance(1e-4)
+		if _, atoms := claims.(law.Discrete); atoms && os.Getenv("RUINKIT_MODELS") == "" {
+			tolerance = estimate.Tolerance(3e-4) // its kinks make 1e-4 too slow for a quick run
+		}
+		agree(t, "ψ", ok(m.Ruin(semimarkov.Constant(0.7, 0), capitals, tolerance)), ok(same.RuinBefore(4, capitals)))
 	}
 }
 
