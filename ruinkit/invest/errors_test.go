@@ -3,8 +3,10 @@ package invest_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -108,6 +110,7 @@ func TestBadArguments(t *testing.T) {
 	}
 	refuses(t, "negative n", failure(m.RuinWithin(invest.Never, -1, capitals)), estimate.ErrInvalid, "events")
 	refuses(t, "huge n", failure(m.RuinWithin(invest.Never, 1e9, capitals)), estimate.ErrLimit, "at most")
+	refuses(t, "huge market rate", failure(with(m, func(m *invest.Model) { m.MarketRate = 1e12 }).Optimal()), estimate.ErrLimit, "MarketRate")
 	refuses(t, "empty Operator", failure(invest.Operator{}.At(1)), estimate.ErrInvalid, "empty")
 	refuses(t, "empty ClosedForm", failure(invest.ClosedForm{}.AllInBelow()), estimate.ErrInvalid, "empty")
 	refuses(t, "amount above the limit", failure(must(m.Operator(invest.Never)).At(1, 2)), estimate.ErrInvalid, "not admissible")
@@ -144,4 +147,45 @@ func TestOutOfReach(t *testing.T) {
 
 	noise := invest.PlanFunc(func(x float64) float64 { return min(x, 3) * float64(math.Float64bits(x)>>7&1) })
 	refuses(t, "noise", failure(erlangDrift.Ruin(noise, capitals)), estimate.ErrTolerance, "")
+}
+
+// A plan may fail at one capital only, which the mesh never visits.
+func TestPlanThatPanicsOnce(t *testing.T) {
+	plan := invest.PlanFunc(func(x float64) float64 {
+		if x == 1.2345 {
+			panic("boom")
+		}
+		return 0
+	})
+	us := slices.Repeat([]float64{1.2345}, 5000)
+	refuses(t, "Ruin", failure(erlangDrift.Ruin(plan, us)), estimate.ErrInvalid, "boom")
+}
+
+// Extreme but valid fields give probabilities or an error, and soon.
+func TestExtremeModels(t *testing.T) {
+	for _, size := range []float64{1e-300, 1e-12, 1e4, 1e300} {
+		for field, change := range map[string]func(*invest.Model){
+			"Rate":       func(m *invest.Model) { m.Rate = size },
+			"Premium":    func(m *invest.Model) { m.Premium = size },
+			"MarketRate": func(m *invest.Model) { m.MarketRate = size },
+			"Credit":     func(m *invest.Model) { m.Credit = size },
+			"Fraction":   func(m *invest.Model) { m.Fraction = min(size, 1) },
+			"Returns":    func(m *invest.Model) { m.Returns = law.NewDiscrete([]float64{size, -min(size, 1) / 2}, nil) },
+		} {
+			t.Run(fmt.Sprint(field, size), func(t *testing.T) {
+				m := with(erlangDrift, change)
+				optimal, _ := m.Optimal()
+				for _, plan := range []invest.Plan{m.Capped(1), optimal} {
+					psi, _ := m.Ruin(plan, capitals)
+					early, _ := m.RuinWithin(plan, 3, capitals)
+					bound, _ := m.LundbergBound(capitals)
+					for _, p := range slices.Concat(psi.P, psi.Err, early.P, early.Err, bound.P) {
+						if !(p >= 0 && p <= 1) {
+							t.Fatalf("got %v, %v and %v", psi, early, bound)
+						}
+					}
+				}
+			})
+		}
+	}
 }

@@ -78,7 +78,8 @@ func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err erro
 		// solves the optimality equation.
 		still := fall <= s.Tolerance/10 && previous.worst() <= max(s.Tolerance, 2*sol.worst())
 		near := fall <= s.Tolerance || before < 1 && fall*fall <= s.Tolerance*before/10
-		if near && t.tolerance == s.Tolerance || len(rounds) == maxRounds {
+		spent := len(rounds) == maxRounds || s.work > maxWork
+		if near && t.tolerance == s.Tolerance || spent {
 			last := plan
 			last.Rounds, last.Residual, last.solved = rounds, sol.residual(plan, tilt), sol
 			if still || near && last.Residual <= s.Tolerance/1000 {
@@ -88,8 +89,8 @@ func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err erro
 				}
 				return last, sol.shortfall(s.Tolerance)
 			}
-			if len(rounds) == maxRounds {
-				return last, fmt.Errorf("%w: ψ still falls by %.2g after %d rounds", estimate.ErrTolerance, fall, maxRounds)
+			if spent {
+				return last, fmt.Errorf("%w: ψ still falls by %.2g after %d rounds", estimate.ErrTolerance, fall, len(rounds))
 			}
 		}
 		s.Progress(len(rounds), max(len(rounds)+1, 6))

@@ -17,8 +17,10 @@ const (
 	smallest         = 1e-20 // the probability below which a tolerance turns absolute
 	groundError      = 5e-10 // the relative error of the tables behind every solution
 	maxCells         = 600
-	maxPieces        = 50_000 // of a plan, over all passes; it ends the work on a wild one
+	maxPieces        = 50_000     // of a plan, over all passes; it ends the work on a wild one
+	maxWork          = 20_000_000 // products of blocks, after which a call refines no more
 	maxPasses        = 60
+	maxRatio         = 1e9 // of price jumps or premiums to claims, and of a price after a jump to that before
 	maxSummedAtoms   = 20_000
 )
 
@@ -34,6 +36,7 @@ type solver struct {
 	margin float64   // c − λ E Y
 	floor  float64   // the least probability that a task may ask about
 	fatal  float64   // P(Y > cZ)
+	work   int       // done so far, in products of blocks
 	light  bool      // the claims have an exponential moment
 }
 
@@ -56,6 +59,9 @@ func (m Model) solver(plan Plan, deep bool, opts []estimate.Option) (s *solver, 
 	if !(typical > 1e-100 && typical < 1e100) {
 		return nil, fmt.Errorf("%w: a typical claim is %v; choose a unit that puts it between 1e-100 and 1e100", estimate.ErrLimit, typical)
 	}
+	if ratio := max(m.MarketRate, m.Premium/typical) / m.Rate; ratio > maxRatio {
+		return nil, fmt.Errorf("%w: MarketRate, or Premium in typical claims, is %.3g times Rate, at most %g", estimate.ErrLimit, ratio, maxRatio)
+	}
 	s.scale = binary(typical)
 	if s.floor = s.Tolerance / 10; deep {
 		s.floor = smallest
@@ -64,8 +70,13 @@ func (m Model) solver(plan Plan, deep bool, opts []estimate.Option) (s *solver, 
 		return nil, err
 	}
 	s.fatal = law.MGFSecant(m.Claims, -1/m.layer()) / m.layer()
-	s.market, err = m.marketTerm()
-	return s, err
+	if s.market, err = m.marketTerm(); err != nil {
+		return nil, err
+	}
+	if mean := slices.Max(s.market.means); mean > maxRatio {
+		return nil, fmt.Errorf("%w: a mean return of %.3g, at most %g", estimate.ErrLimit, mean, maxRatio)
+	}
+	return s, nil
 }
 
 // layer returns ε, the mean premium between two events.
@@ -115,10 +126,10 @@ func (s *solver) solve(t task) (*solution, error) {
 		o = outlook{}
 	}
 	edges, rough, best := s.firstEdges(t, o), s.roughPlaces(t.stages), (*solution)(nil)
-	for pass, work := 0, 0; pass < maxPasses && work < maxPieces; pass++ {
+	for pass, tabulated := 0, 0; pass < maxPasses && tabulated < maxPieces; pass++ {
 		end := slices.Max(edges)
 		g := newMesh(s.layer(), slices.Concat(edges, slices.DeleteFunc(slices.Clone(rough), func(x float64) bool { return x >= end })))
-		if g.cells() > maxCells && best != nil {
+		if (g.cells() > maxCells || s.work > maxWork) && best != nil {
 			break
 		}
 		sol, pieces, err := s.solveOn(g, t)
@@ -126,7 +137,7 @@ func (s *solver) solve(t task) (*solution, error) {
 			return nil, err
 		}
 		for _, cell := range pieces {
-			work += len(cell)
+			tabulated += len(cell)
 		}
 		var ratio float64
 		sol.outlook, sol.edges = o, edges

@@ -141,6 +141,7 @@ func (s *solver) stationary(g mesh, plan [][]piece) (pair, error) {
 		constant := r.complete(s.Premium)
 		high.add(r, constant)
 		low.add(r, constant)
+		s.work += (i - r.first + 1) * (len(high.upper[i]) + 10) // assembling a block costs about ten
 	}
 	return pair{high.solve(), low.solve()}, nil
 }
