@@ -2,25 +2,25 @@ package semimarkov
 
 import (
 	"math"
-	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 )
 
 // exponentAccuracy is the relative error allowed for R_t in a bound's Err.
 const exponentAccuracy = 1e-7
 
-// Bound returns exp(−R_t·u), which bounds the probability of ruin from Start.
+// LundbergBound returns exp(−R_t·u), which bounds the probability of ruin from Start.
 // The paper states it for the first event, as Lemma 1. It holds for all of
 // them, because l_r ≤ 0 at r = R_t in every later state, which makes
 // exp(−R_t·X) a supermartingale along the events.
-func (m Model) Bound(policy Myopic, us []float64) (estimate.Curve, error) {
+func (m Model) LundbergBound(policy Myopic, us []float64) (estimate.Curve, error) {
 	return m.bound(policy, 1, us, "supermartingale bound")
 }
 
 // PrintedBound returns the bound of Theorem 1, exp(−R_t·u)/(1 − γ), cut off at
-// 1. It is never below [Model.Bound].
+// 1. It is never below [Model.LundbergBound].
 func (m Model) PrintedBound(policy Myopic, us []float64) (estimate.Curve, error) {
 	factor, err := m.PrintedFactor()
 	if err != nil {
@@ -33,11 +33,11 @@ func (m Model) PrintedBound(policy Myopic, us []float64) (estimate.Curve, error)
 // (1 + γ + … + γ^(n−1))·exp(−R_t·u), cut off at 1. For n = 1 it is Lemma 1.
 func (m Model) PrintedBoundWithin(policy Myopic, n int, us []float64) (estimate.Curve, error) {
 	factor, err := m.PrintedFactor()
-	if err := guard.First(err, checkEvents(n)); err != nil {
+	if err := guard.First(err, guard.Count("events", n, allEvents)); err != nil {
 		return estimate.Curve{}, err
 	}
 	sum := float64(n)
-	if !math.IsInf(factor, 1) {
+	if n > 0 && !math.IsInf(factor, 1) {
 		sum = -math.Expm1(sum*math.Log1p(-1/factor)) * factor
 	}
 	return m.bound(policy, sum, us, "Lemma 2")
@@ -74,20 +74,14 @@ func (m Model) bound(policy Myopic, factor float64, us []float64, method string)
 	if err != nil {
 		return estimate.Curve{}, err
 	}
-	c := estimate.Curve{U: slices.Clone(us), P: make([]float64, len(us)), Err: make([]float64, len(us)), Method: method}
-	for i, u := range us {
-		if u == 0 || math.IsInf(factor, 1) {
-			c.P[i] = 1
-		} else if c.P[i] = min(math.Exp(math.Log(factor)-r*u), 1); c.P[i] > 0 && c.P[i] < 1 {
-			c.Err[i] = exponentAccuracy * r * u * c.P[i]
+	return curve.Of(us, method, func(u float64) (p, err float64) {
+		exponent := math.Log(factor)
+		if u > 0 && !math.IsInf(exponent, 0) {
+			exponent -= r * u
 		}
-	}
-	return c, nil
-}
-
-func checkEvents(n int) error {
-	if n < 1 {
-		return guard.Invalid("the number of events is %d; it must be at least 1", n)
-	}
-	return nil
+		if p = math.Exp(exponent); u > 0 && p > 0 && p < 1 {
+			err = exponentAccuracy * r * u * p
+		}
+		return p, err
+	}), nil
 }

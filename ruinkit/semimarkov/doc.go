@@ -20,7 +20,7 @@
 // With V the gain from an event k at time t to the next event or the horizon,
 // [Model.Lundberg] is l_r(t, k) = E exp(−rV) − 1. Its positive root is R(t, k),
 // [Model.ExponentAt], and the least root from t on is R_t, [Model.Exponent].
-// Ruin from capital x is at most exp(−R_t·x), [Model.Bound]. [Model.Optimize]
+// Ruin from capital x is at most exp(−R_t·x), [Model.LundbergBound]. [Model.Optimize]
 // finds the policy with the largest R_t, which does not look at the capital.
 //
 // # True ruin, and the best policy

@@ -141,7 +141,7 @@ func TestBoundsAndTable(t *testing.T) {
 	bound := func(factor float64) estimate.Curve {
 		return exactly(us, func(u float64) float64 { return min(factor*math.Exp(-0.2*u), 1) })
 	}
-	agree(t, "bound", ok(m.Bound(idle, us)), bound(1))
+	agree(t, "bound", ok(m.LundbergBound(idle, us)), bound(1))
 	agree(t, "Lemma 1", ok(m.PrintedBoundWithin(idle, 1, us)), bound(1))
 	agree(t, "Lemma 2", ok(m.PrintedBoundWithin(idle, 3, us)), bound(1+gamma+gamma*gamma))
 	agree(t, "Theorem 1", ok(m.PrintedBound(idle, us)), bound(1/(1-gamma)))

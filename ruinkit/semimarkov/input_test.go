@@ -21,7 +21,7 @@ func ruinCalls(m model, p semimarkov.Myopic, us []float64) []error {
 	few := estimate.Paths(100)
 	return []error{
 		failure(m.Ruin(p, us)), failure(m.RuinWithin(p, 2, us)), failure(m.Simulate(p, us, few)), failure(m.SimulateWithin(p, 2, us, few)),
-		failure(m.Bound(p, us)), failure(m.PrintedBound(p, us)), failure(m.PrintedBoundWithin(p, 2, us)),
+		failure(m.LundbergBound(p, us)), failure(m.PrintedBound(p, us)), failure(m.PrintedBoundWithin(p, 2, us)),
 	}
 }
 
@@ -83,7 +83,7 @@ func TestInvalidArguments(t *testing.T) {
 			refuses(t, err, estimate.ErrInvalid, "capital")
 		}
 	}
-	refuses(t, failure(poisson.RuinWithin(idle, 0, capitals)), estimate.ErrInvalid, "number of events")
+	refuses(t, failure(poisson.RuinWithin(idle, -1, capitals)), estimate.ErrInvalid, "number of events")
 	refuses(t, failure(poisson.ExponentAt(idle, 10, 0)), estimate.ErrInvalid, "before the horizon")
 	refuses(t, failure(poisson.Lundberg(idle, 0, 0, -1)), estimate.ErrInvalid, "r ")
 	refuses(t, failure(poisson.Table(idle, nil)), estimate.ErrInvalid, "empty")

@@ -52,5 +52,5 @@ func TestPaperFactorIsInfiniteForBoundedWaits(t *testing.T) {
 	m := claimsOnly(law.Uniform{Min: 0, Max: 2}, unitRate, 2, 3)
 	near(t, "1/(1 − γ)", ok(m.PrintedFactor()), math.Inf(1), 0)
 	agree(t, "Theorem 1", ok(m.PrintedBound(idle, capitals)), exactly(capitals, func(float64) float64 { return 1 }))
-	atMost(t, "the bound without it", ok(m.Ruin(idle, capitals)), ok(m.Bound(idle, capitals)))
+	atMost(t, "the bound without it", ok(m.Ruin(idle, capitals)), ok(m.LundbergBound(idle, capitals)))
 }

@@ -40,7 +40,7 @@ func TestFiniteHorizonsNeedNoExponent(t *testing.T) {
 			m := claimsOnly(unitRate, c.claims, c.premium, horizon)
 			refuses(t, failure(m.Exponent(idle)), c.kind, c.words)
 			refuses(t, failure(m.ExponentAt(idle, 1, semimarkov.Claim)), c.kind, c.words)
-			refuses(t, failure(m.Bound(idle, capitals)), c.kind, c.words)
+			refuses(t, failure(m.LundbergBound(idle, capitals)), c.kind, c.words)
 			refuses(t, failure(m.Optimize()), c.kind, c.words)
 		}
 		want := ok(classical.Model{Rate: 1, Premium: c.premium, Claims: c.claims}.RuinBefore(5, capitals))

@@ -50,9 +50,10 @@ func inUnits(m model, money, time float64) model {
 }
 
 func TestProperties(t *testing.T) {
-	var intervals, misses int
+	var models, exponents, optima, intervals, misses int
 	proptest.Run(t, 12, func(t *testing.T, r *rand.Rand) {
 		m := randomModel(r)
+		models++
 		us := []float64{0, r.Float64(), 1 + r.Float64(), 2 + 6*r.Float64()}
 		var a semimarkov.Action
 		defer func() {
@@ -78,7 +79,8 @@ func TestProperties(t *testing.T) {
 		agree(t, "other units", psi, ok(scaled.Ruin(scaledPolicy, []float64{0, us[1] * money, us[2] * money, us[3] * money}, rough)))
 
 		if exponent, err := m.Exponent(policy); err == nil {
-			atMost(t, "the bound", psi, ok(m.Bound(policy, us)))
+			exponents++
+			atMost(t, "the bound", psi, ok(m.LundbergBound(policy, us)))
 			near(t, "R in other units", ok(scaled.Exponent(scaledPolicy))*money, exponent, 1e-6*exponent)
 			if best := ok(m.Optimize()).R; best < exponent*(1-1e-7) {
 				t.Errorf("the best R is %v, below %v", best, exponent)
@@ -100,12 +102,14 @@ func TestProperties(t *testing.T) {
 		}
 		cover(policy, psi)
 		if r.IntN(4) == 0 {
+			optima++
 			best := ok(m.Optimal(us, estimate.Tolerance(5e-3)))
 			atMost(t, "the optimum", best.Ruin, psi)
 			cover(best.Policy, best.Ruin)
 		}
 	})
-	t.Logf("%d of %d intervals missed", misses, intervals)
+	t.Logf("%d models, %d with an exponent, %d optimised; %d of %d intervals missed (a refusal fails its model)",
+		models, exponents, optima, misses, intervals)
 	if misses > proptest.MostMisses(intervals, 0.99) {
 		t.Fail()
 	}

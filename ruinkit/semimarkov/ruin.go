@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 )
 
@@ -26,16 +27,19 @@ func (m Model) Ruin(policy Policy, us []float64, opts ...estimate.Option) (estim
 // Definition 2.
 func (m Model) RuinWithin(policy Policy, n int, us []float64, opts ...estimate.Option) (_ estimate.Curve, err error) {
 	defer guard.Recover(&err)
-	if err := guard.First(checkPolicy(policy), checkEvents(n)); err != nil {
+	if err := guard.First(checkPolicy(policy), guard.Count("events", n, allEvents)); err != nil {
 		return estimate.Curve{}, err
 	}
 	r, err := m.newRefiner(us, opts)
 	if err != nil {
 		return estimate.Curve{}, err
 	}
+	if n == 0 {
+		return curve.New(us, "no events"), nil
+	}
 	if t := newTree(r.process); t != nil {
-		if curve, err := t.curve(r, policy, n); !errors.Is(err, errBushy) {
-			return curve, err
+		if exact, err := t.curve(r, policy, n); !errors.Is(err, errBushy) {
+			return exact, err
 		}
 	}
 	return r.run("backward recursion", func(g *mesh) (answer, error) { return r.evaluate(g, policy, n, r.begin) })

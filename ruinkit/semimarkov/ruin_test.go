@@ -79,6 +79,13 @@ func TestRecursionAgainstSimulation(t *testing.T) {
 	}
 }
 
+func TestNoEvents(t *testing.T) {
+	zero := exactly(capitals, func(float64) float64 { return 0 })
+	agree(t, "ψ_0", ok(erlang.RuinWithin(idle, 0, capitals)), zero)
+	agree(t, "simulation", ok(erlang.SimulateWithin(idle, 0, capitals, estimate.Paths(1000))).Curve, zero)
+	agree(t, "Lemma 2", ok(erlang.PrintedBoundWithin(idle, 0, capitals)), zero)
+}
+
 func TestManyEventsAreAll(t *testing.T) {
 	agree(t, "ψ_n", ok(erlang.RuinWithin(idle, 1e9, capitals, rough)), ok(erlang.Ruin(idle, capitals)))
 }

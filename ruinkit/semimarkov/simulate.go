@@ -25,7 +25,7 @@ func (m Model) Simulate(policy Policy, us []float64, opts ...estimate.Option) (s
 func (m Model) SimulateWithin(policy Policy, n int, us []float64, opts ...estimate.Option) (_ sim.Result, err error) {
 	defer guard.Recover(&err)
 	p, err := m.prepareFor(policy)
-	if err := guard.First(err, checkEvents(n)); err != nil {
+	if err := guard.First(err, guard.Count("events", n, allEvents)); err != nil {
 		return sim.Result{}, err
 	}
 	if min(float64(n), p.events()) > maxPathEvents {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
 )
@@ -70,7 +71,7 @@ func newTree(p *process) *tree {
 
 // curve returns the probability of ruin within n events, or errBushy.
 func (t *tree) curve(r *refiner, policy Policy, n int) (estimate.Curve, error) {
-	c := estimate.Curve{U: slices.Clone(r.us), P: make([]float64, len(r.us)), Err: make([]float64, len(r.us)), Method: "enumeration of paths"}
+	c := curve.New(r.us, "enumeration of paths")
 	err := num.Parallel(r.settings.Context, r.settings.Workers, len(c.U), func(_, i int) (err error) {
 		c.P[i], err = t.ruin(policy, n, c.U[i], min(maxBranches, maxAllBranches/len(c.U)))
 		c.Err[i] = 1e-12 * c.P[i]
