@@ -38,6 +38,10 @@ var mistakes = []mistake{
 		"2-lundberg-bounds", "Theorem 4.8"},
 	{"invest/closedform.go", "(premium-1)*(premium-1)-2", "(premium-1)*(premium-1)-1",
 		"3-erlang-howard", "Theorem 6.12"},
+	{"semimarkov/period.go", "s*chance + math.Exp(-s*w.left)*w.ended", "s*chance + w.ended",
+		"5-finite-horizon", "Proposition 3"},
+	{"semimarkov/process.go", "law.Layer(l, 0, m.Horizon)", "law.Mean(l)",
+		"5-finite-horizon", "Equation 2"},
 }
 
 func TestWrongFormulasTurnChecksRed(t *testing.T) {
