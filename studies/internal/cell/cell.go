@@ -74,6 +74,7 @@ const (
 	CompileError Cause = "compile error"
 	SpecialError Cause = "special command" // unsupported, misused or failed
 	Panic        Cause = "panic"
+	Refusal      Cause = "error" // an error that reached ruinkit.Must
 	Exit         Cause = "exit"
 	Timeout      Cause = "time-out"
 	Interrupt    Cause = "interrupted"

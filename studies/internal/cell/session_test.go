@@ -207,6 +207,13 @@ func TestAPanicListsItsCalls(t *testing.T) {
 	}
 }
 
+func TestAnErrorFromMustIsNoCrash(t *testing.T) {
+	_, err := alone(open(t, Config{Dir: "."}), "var n = ruinkit.Must(0, errors.New(`no such column`))\n%%\nfmt.Print(n)")
+	if e := asError(t, err); e.Error() != "cell 1, line 1: error: no such column" || len(e.Detail) > 0 {
+		t.Errorf("got %v with %q", e, e.Detail)
+	}
+}
+
 func TestSpecials(t *testing.T) {
 	dir := t.TempDir()
 	write(t, dir, map[string]string{"a b/note": "here\n"})

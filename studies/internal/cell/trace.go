@@ -93,10 +93,13 @@ func (t *trace) locate(failure *Error) {
 			first = calls
 		}
 	}
+	for len(first) > 0 && strings.HasPrefix(first[0], "in ruinkit.Must") {
+		failure.Cause, first = Refusal, first[1:]
+	}
 	if len(first) > maxFrames {
 		first = slices.Concat(first[:maxFrames/2], []string{"…"}, first[len(first)-maxFrames/2:])
 	}
-	if len(first) == 1 && strings.HasPrefix(first[0], "in main at ") {
+	if len(first) == 1 && (strings.HasPrefix(first[0], "in main at ") || strings.HasPrefix(first[0], "in init at ")) {
 		return // the failure's place says as much
 	}
 	failure.Detail = append(failure.Detail, first...)
