@@ -92,14 +92,39 @@ func (c *chooser) choose(x float64, amounts []float64) kind {
 		return k
 	}
 	if len(amounts) > 1 && floats.Sum(amounts) > 0 {
+		c.descend(amounts, limit)
+	}
+	return kindOf(amounts, limit)
+}
+
+// descend improves a mix of stocks by Newton's method. Where a loss can reach the kink
+// of J at 0, that method would stall, so the kink is rounded off, less and less.
+func (c *chooser) descend(amounts []float64, limit float64) {
+	here, kink, widths := c.j.in(c.cell, c.x), 0.0, []float64{1}
+	if c.x+limit*floats.Min(c.market.rule.returns) < 0 {
+		below, _ := c.j.slopes(ghosts-1, 0)
+		above, _ := c.j.slopes(ghosts, 0)
+		kink, widths = max(above-below, 0)/2, []float64{1e-2, 1e-3, 1e-4, 1e-5, 1e-6}
+	}
+	for _, width := range widths {
+		width *= c.x
 		c.market.rule.descend(amounts, limit, false, loss{
-			value: func(gain float64) float64 { return c.j.in(c.j.mesh.landing(c.cell, x, gain), x+gain) - here },
+			value: func(gain float64) float64 {
+				y := c.x + gain
+				rounding := width * width / (math.Sqrt(y*y+width*width) + math.Abs(y))
+				return c.j.in(c.j.mesh.landing(c.cell, c.x, gain), y) - here + kink*rounding
+			},
 			slopes: func(gain float64) (float64, float64) {
-				return c.j.slopes(c.j.mesh.landing(c.cell, x, gain), x+gain)
+				y, cell := c.x+gain, c.j.mesh.landing(c.cell, c.x, gain)
+				first, second := c.j.slopes(cell, y)
+				root, side := math.Sqrt(y*y+width*width), 1.0
+				if cell < ghosts {
+					side = -1
+				}
+				return first + kink*(y/root-side), second + kink*(width/root)*(width/root)/root
 			},
 		})
 	}
-	return kindOf(amounts, limit)
 }
 
 // toBrink tries the amounts of one stock at which a loss takes the capital exactly

@@ -114,7 +114,7 @@ func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err erro
 func (s *solver) firstPlan(tilt []float64, excess float64) (Plan, error) {
 	if s.light && excess < 0 && s.MarketRate > 0 && (s.Fraction > 0 || s.margin > 0) {
 		if r, err := s.lundbergRoot(func(float64) float64 { return excess }, true); err == nil {
-			plan := s.Capped(floats.ScaleTo(slices.Clone(tilt), 1/r, tilt)...)
+			plan := s.cautious(floats.ScaleTo(slices.Clone(tilt), 1/r, tilt))
 			plan.edges = nil // the mesh outlives this plan and its kink
 			return plan, nil
 		}
@@ -143,6 +143,23 @@ func (s *solver) firstPlan(tilt []float64, excess float64) (Plan, error) {
 		}
 	}
 	return Plan{}, fmt.Errorf("%w: premiums and the returns that Fraction and Credit allow do not exceed the expected claims, so ruin is certain under every plan", estimate.ErrNoProfit)
+}
+
+// cautious is [Model.Capped], scaled down further where one of a few possible losses
+// would ruin. A start that risks this makes the next plans ragged.
+func (s *solver) cautious(amounts []float64) Plan {
+	capped, worst := s.Capped(amounts...), 0.0
+	if s.Credit == 0 || !s.market.exact {
+		return capped
+	}
+	for k := range s.market.rule.weights {
+		worst = max(worst, -s.market.rule.gain(k, amounts))
+	}
+	perCapital := floats.Sum(amounts) / worst
+	return PortfolioFunc(len(amounts), func(x float64, held []float64) {
+		capped.fill(x, held)
+		fitLimit(held, perCapital*x, false)
+	}, capped.joints...)
 }
 
 // fallFrom returns the largest relative change of J since an earlier solution,

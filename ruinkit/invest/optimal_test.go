@@ -27,6 +27,7 @@ func TestOptimal(t *testing.T) {
 		"one size":         withClaims(law.NewDiscrete([]float64{1}, nil), 0.2),
 		"empirical":        with(blackScholes(1), func(m *invest.Model) { m.Claims, m.Premium = empirical(200), 2.6 }),
 		"two stocks":       twoStocks,
+		"two with credit":  withCredit(twoStocks, 6),
 	} {
 		t.Run(name, func(t *testing.T) {
 			plan := must(m.Optimal())

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"example.org/ruin/ruinkit/internal/num"
 )
@@ -134,7 +135,17 @@ func simplexStep(step, amounts []float64, limit float64, full bool, gradient []f
 		holdings = d
 	}
 	clear(step)
-	for range 2000 {
+	transfer := func(to, from int, t float64) {
+		held[to], held[from] = held[to]+t, held[from]-t
+		step[to], step[from] = step[to]+t, step[from]-t
+		for k := range d {
+			gradient[k] += t * (hessian[k][to] - hessian[k][from])
+		}
+	}
+	for sweep := range 2000 {
+		if sweep%4 == 3 { // pairs alone crawl along a narrow valley
+			moveTogether(held[:holdings], gradient, hessian, transfer)
+		}
 		moved := 0.0
 		for i := range holdings {
 			for j := range i {
@@ -144,16 +155,47 @@ func simplexStep(step, amounts []float64, limit float64, full bool, gradient []f
 				if slope == 0 || math.IsInf(t, 0) {
 					continue
 				}
-				held[i], held[j] = held[i]+t, held[j]-t
-				step[i], step[j] = step[i]+t, step[j]-t
-				for k := range d {
-					gradient[k] += t * (hessian[k][i] - hessian[k][j])
-				}
+				transfer(i, j, t)
 				moved += math.Abs(t)
 			}
 		}
 		if !(moved > 1e-7*floats.Norm(step, 1)) {
 			return
 		}
+	}
+}
+
+// moveTogether minimises the quadratic of simplexStep over all positive holdings at
+// once, and stops where the first of them runs out.
+func moveTogether(held, gradient []float64, hessian *[maxStocks + 1][maxStocks + 1]float64, transfer func(to, from int, t float64)) {
+	var free []int
+	for i, h := range held {
+		if h > 0 {
+			free = append(free, i)
+		}
+	}
+	n := len(free) - 1
+	if n < 2 {
+		return
+	}
+	last, reduced, moves := free[n], mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)
+	for a, i := range free[:n] {
+		moves.SetVec(a, gradient[last]-gradient[i])
+		for b, j := range free[:a+1] {
+			reduced.SetSym(a, b, hessian[i][j]-hessian[i][last]-hessian[last][j]+hessian[last][last])
+		}
+	}
+	var factors mat.Cholesky
+	if !factors.Factorize(reduced) || factors.SolveVecTo(moves, moves) != nil {
+		return
+	}
+	share := 1.0
+	for a, move := range append(moves.RawVector().Data, -mat.Sum(moves)) {
+		if move < 0 {
+			share = min(share, -held[free[a]]/move)
+		}
+	}
+	for a, i := range free[:n] {
+		transfer(i, last, share*moves.AtVec(a))
 	}
 }
