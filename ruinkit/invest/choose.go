@@ -93,8 +93,19 @@ func (c *chooser) choose(x float64, amounts []float64) kind {
 	}
 	if len(amounts) > 1 && floats.Sum(amounts) > 0 {
 		c.descend(amounts, limit)
+		return kindOf(amounts, limit) + c.atBrink(amounts)
 	}
 	return kindOf(amounts, limit)
+}
+
+// atBrink returns the part of a kind that tells which outcomes leave all but nothing.
+func (c *chooser) atBrink(amounts []float64) (k kind) {
+	for i := range c.market.rule.weights {
+		if c.Credit > 0 && math.Abs(c.x+c.market.rule.gain(i, amounts)) < 1e-3*c.x {
+			k += kind(i+1) * brink
+		}
+	}
+	return k
 }
 
 // descend improves a mix of stocks by Newton's method. Where a loss can reach the kink

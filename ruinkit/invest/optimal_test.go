@@ -78,6 +78,18 @@ func TestBrink(t *testing.T) {
 	}
 }
 
+// In an almost fair market the brink ends very near 0, and must not be smoothed over.
+func TestBrinkWithTwoStocks(t *testing.T) {
+	m := with(exponentialDrift, func(m *invest.Model) {
+		m.Premium, m.MarketRate, m.Credit, m.Returns = 2.7, 35, 5, nil
+		for _, r := range [][]float64{{0.01811, 0.00905}, {0.01811, -0.009047}, {-0.01808, 0.00543}, {-0.01808, -0.005428}} {
+			m.Scenarios = append(m.Scenarios, invest.Scenario{Weight: 1, Returns: r})
+		}
+	})
+	us := []float64{0, 1e-4, 1e-3}
+	below(t, "optimum against none", must(m.Ruin(must(m.Optimal()), us)), must(m.Ruin(invest.Never, us)), 0)
+}
+
 // Under a power tail x^−γ that outlasts the market's own, the best fraction
 // minimises E(1 + fR)^−γ.
 func TestFractionUnderPowerTails(t *testing.T) {
