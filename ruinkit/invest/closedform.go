@@ -181,11 +181,12 @@ func (f ClosedForm) AllInBelow() (x0 float64, err error) {
 				return slow*math.Expm1(-f.Slow*gain) + fast*math.Exp(min(f.Slow-f.Fast, 0)*x)*math.Expm1(-f.Fast*gain)
 			})
 		}
-		rivals := []float64{change(1 - 1e-6)}
+		var rivals []float64
 		for k := range 16 {
 			rivals = append(rivals, change(float64(k)/16))
 		}
-		return change(1) < floats.Min(rivals)
+		// The slope is a wide central difference, as rounding swamps a narrow one at small x.
+		return change(1+1e-3) < change(1-1e-3) && change(1) < floats.Min(rivals)
 	}
 	above := 1e-6 * law.Mean(m.Claims)
 	for ; allIn(above); above *= 1.2 {
