@@ -74,8 +74,15 @@ func Compare(home study.Home, fresh *study.Result) ([]Case, error) {
 const (
 	// rounding covers a number whose tolerance is close to the machine's precision.
 	rounding = 1e-9
-	// unstated covers a number of unknown accuracy, such as the place of a minimum.
+	// unstated covers a check's number of unknown accuracy.
 	unstated = 1e-6
+	// inherited covers a plotted number beyond its own error, which says nothing of
+	// its inputs. A fitted parameter or a best plan is the place of a flat minimum,
+	// and rounding alone moves that in its sixth digit.
+	inherited = 1e-5
+	// plotted covers a plotted number with no error. It may come from any solver,
+	// and this is the coarsest of their default tolerances.
+	plotted = 1e-4
 )
 
 // movement describes a number that has moved too far, and is empty otherwise.

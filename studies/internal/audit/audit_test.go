@@ -71,7 +71,8 @@ func TestRowsArePaired(t *testing.T) {
 
 func TestFigureData(t *testing.T) {
 	const head = "panel,series,x,y,z,error\n"
-	const saved = head + "a,tail,0,1,,\na,tail,50,1e-20,,\n" + "a,sim,1,0.5,,0.01\n" + "b,gap,1,-2,,\nb,gap,2,1e-17,,\n" + "c,heat,1,1,NaN,\nc,heat,1,2,7,\n"
+	const saved = head + "a,tail,0,1,,\na,tail,50,1e-20,,\n" + "a,sim,1,0.5,,0.01\n" + "b,gap,1,-2,,\nb,gap,2,1e-17,,\n" +
+		"b,noise,1,0,,\nb,noise,2,4e-16,,\n" + "b,fitted,1,0.25,,1e-14\n" + "c,heat,1,1,NaN,\nc,heat,1,2,7,\n"
 	for _, c := range [][3]string{
 		{"1e-20", "1.0000001e-20", ""},
 		{"1e-20", "1.1e-20", `panel a, series "tail": 1 of 2 points moved; at x = 50, y moved from 1e-20 to 1.1e-20`},
@@ -79,12 +80,16 @@ func TestFigureData(t *testing.T) {
 		{"0.5,,0.01", "0.52,,1", "allowed 0.01"},
 		{"1e-17", "-3e-16", ""},
 		{"1e-17", "1e-6", "y moved"},
+		{"1e-20", "1.0002e-20", "y moved"},
+		{"4e-16", "9e-16", ""},
+		{"0.25,", "0.250001,", ""},
+		{"0.25,", "0.250005,", "y moved"},
 		{"50", "51", "x moved"},
 		{",7,", ",7.1,", "z moved"},
 		{"NaN", "0", "z changed from NaN to 0"},
 		{"sim", "simulation", ""},
 		{"a,tail,0,1,,\n", "", "points changed from 2 to 1"},
-		{"a,sim,1,0.5,,0.01\n", "", "series changed from 4 to 3"},
+		{"a,sim,1,0.5,,0.01\n", "", "series changed from 6 to 5"},
 		{",-2", ",two", `row 5: "two" is not a number`},
 		{head, "", "header"},
 	} {

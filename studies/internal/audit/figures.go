@@ -66,7 +66,7 @@ func compareFigure(saved, fresh string) (problems []string) {
 		return []string{fmt.Sprintf("the number of series changed from %d to %d", len(was), len(is))}
 	}
 	for i, s := range was {
-		if text := compareSeries(s.points, is[i].points); text != "" {
+		if text := compareSeries(s.points, is[i].points, panelOf(was, s.panel)); text != "" {
 			problems = append(problems, fmt.Sprintf("panel %s, series %q: %s", s.panel, s.label, text))
 		}
 	}
@@ -74,18 +74,18 @@ func compareFigure(saved, fresh string) (problems []string) {
 }
 
 // compareSeries describes the point that moved most, if any moved too far.
-func compareSeries(was, is [][4]float64) string {
+func compareSeries(was, is, panel [][4]float64) string {
 	if len(was) != len(is) {
 		return fmt.Sprintf("the number of points changed from %d to %d", len(was), len(is))
 	}
-	floors := [...]float64{floor(was, columnX), floor(was, columnY), floor(was, columnZ)}
+	floors := [...]float64{floor(was, panel, columnX), floor(was, panel, columnY), floor(was, panel, columnZ)}
 	count, worst, worstExcess := 0, "", 0.0
 	for i, point := range was {
 		moved := false
 		for j, floor := range floors {
-			allowed := max(floor, unstated*math.Abs(point[j]))
+			allowed := max(floor, plotted*math.Abs(point[j]))
 			if j == columnY && finite(point[columnError]) {
-				allowed = max(floor, rounding*math.Abs(point[j]), point[columnError])
+				allowed = max(floor, inherited*math.Abs(point[j]), point[columnError])
 			}
 			text := movement(header[2+j], point[j], is[i][j], allowed)
 			if text == "" {
@@ -107,16 +107,31 @@ func compareSeries(was, is [][4]float64) string {
 }
 
 // floor returns the movement that rounding explains near a zero of a column. A
-// column of one sign has none, so that a far tail is held to its own size.
-func floor(points [][4]float64, column int) float64 {
-	low, high := math.Inf(1), math.Inf(-1)
+// column of one sign has none, so that a far tail is held to its own size. The
+// panel sets the scale, since a series that should vanish is nothing but rounding.
+func floor(points, panel [][4]float64, column int) float64 {
+	if low, high := extent(points, column); low > 0 || high < 0 {
+		return 0
+	}
+	low, high := extent(panel, column)
+	return rounding * max(-low, high)
+}
+
+func extent(points [][4]float64, column int) (low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
 	for _, p := range points {
 		if finite(p[column]) {
 			low, high = min(low, p[column]), max(high, p[column])
 		}
 	}
-	if low > 0 || high < 0 {
-		return 0
+	return low, high
+}
+
+func panelOf(all []series, panel string) (points [][4]float64) {
+	for _, s := range all {
+		if s.panel == panel {
+			points = append(points, s.points...)
+		}
 	}
-	return rounding * max(-low, high)
+	return points
 }
