@@ -57,8 +57,10 @@
 
 #let note(body) = block(spacing: 1em, text(size: small, fill: grey, emph(body)))
 
-#let statement(body) = block(
-  width: 100%, stroke: (left: 0.8pt + luma(150)), inset: (left: 10pt, y: 2pt), spacing: 1.3em, body,
+// Only a long statement may break across pages.
+#let statement(body) = context block(
+  width: 100%, stroke: (left: 0.8pt + luma(150)), inset: (left: 10pt, y: 2pt), spacing: 1.3em,
+  breakable: measure(body, width: 140mm).height > 45mm, body,
 )
 
 // A picture at its own size, or as much smaller as the page demands.
