@@ -30,23 +30,8 @@ var rise, fall = func() (rise, fall [wide]float64) {
 	return rise, fall
 }()
 
-// addLegendreSums adds to out[m] the sum of masses[i]·P_m(places[i]). It takes three
-// places at a time, so that their recursions overlap in the processor.
-func addLegendreSums(out, places, masses []float64) {
-	out = out[:min(len(out), wide)]
-	for i := 0; i < len(places); i += 3 {
-		var t, p [3]float64
-		copy(t[:], places[i:])
-		copy(p[:], masses[i:])
-		var a0, b0, c0 float64
-		a, b, c, ta, tb, tc := p[0], p[1], p[2], t[0], t[1], t[2]
-		for m := range out {
-			out[m] += a + b + c
-			r, f := rise[m], fall[m]
-			a, a0, b, b0, c, c0 = r*ta*a-f*a0, a, r*tb*b-f*b0, b, r*tc*c-f*c0, c
-		}
-	}
-}
+// addLegendreSums adds to out[m] the sum of masses[i]·P_m(places[i]), for up to wide terms.
+func addLegendreSums(out []float64, places, masses *nodes) { sums(out[:min(len(out), wide)], places, masses) }
 
 // gauss is the rule with one node per term; analysis turns values at its nodes
 // into a series, and monomials a series into powers.
@@ -151,6 +136,13 @@ func (b *block) apply(s *series) (out series) {
 	return out
 }
 
+// setColumn sets column n of b to w·s.
+func (b *block) setColumn(n int, w float64, s *series) {
+	for k := range b {
+		b[k][n] = w * s[k]
+	}
+}
+
 // addOuter adds w·p·qᵀ to b.
 func (b *block) addOuter(w float64, p, q *series) {
 	for k := range b {
@@ -158,18 +150,9 @@ func (b *block) addOuter(w float64, p, q *series) {
 	}
 }
 
-// addProduct adds w·l·r to b, where only the first n rows and columns of l count.
-func (b *block) addProduct(w float64, l, r *block, n int) {
-	for k := range b[:n] {
-		var s0, s1, s2, s3, s4, s5, s6, s7, s8, s9 float64
-		for m, v := range l[k][:n] {
-			o := &r[m]
-			s0, s1, s2, s3, s4 = s0+v*o[0], s1+v*o[1], s2+v*o[2], s3+v*o[3], s4+v*o[4]
-			s5, s6, s7, s8, s9 = s5+v*o[5], s6+v*o[6], s7+v*o[7], s8+v*o[8], s9+v*o[9]
-		}
-		b[k].add(w, &series{s0, s1, s2, s3, s4, s5, s6, s7, s8, s9})
-	}
-}
+// addProduct adds w·l·r to b, where only the first n rows and columns of l count:
+// terms or lowTerms.
+func (b *block) addProduct(w float64, l, r *block, n int) { product(b, l, r, w, n) }
 
 // inverse returns the inverse of the first n rows and columns, padded with
 // zeros. A singular block gives NaN.

@@ -164,6 +164,31 @@ func refine(f func(float64) float64, below, at, above float64) (x, value float64
 	return x, value
 }
 
+// newton seeks the dip between two totals by the slopes of J, in a fifth of the steps
+// of [refine]. It gives up where the change is not smooth and convex.
+func (c *chooser) newton(ray []float64, below, total, above float64) (_ float64, found bool) {
+	rule := &c.market.rule
+	for range 6 {
+		var slope, bend float64
+		for k, w := range rule.weights {
+			r := rule.gain(k, ray)
+			if c.x+above*r < 0 {
+				return 0, false
+			}
+			first, second := c.j.slopes(c.j.mesh.landing(c.cell, c.x, total*r), c.x+total*r)
+			slope, bend = slope+w*r*first, bend+w*r*r*second
+		}
+		step := slope / bend
+		if total -= step; !(bend > 0 && total > below && total < above) {
+			return 0, false
+		}
+		if math.Abs(step) < 1e-5*total {
+			return total, true
+		}
+	}
+	return 0, false
+}
+
 // extrapolate continues the plan along a line to capitals so small that what
 // investing gains is lost in rounding.
 func (c *chooser) extrapolate(x float64, amounts []float64) kind {
@@ -227,7 +252,13 @@ func (c *chooser) search(ray []float64, top, limit float64) (total, best float64
 		if now <= before && now < next {
 			x, value := at, now
 			if at < limit || f(at*(1-1e-5)) < now {
-				x, value = refine(f, below, at, above)
+				var found bool
+				if x, found = c.newton(ray, below, at, above); found {
+					value = f(x)
+				}
+				if !found || value > now {
+					x, value = refine(f, below, at, above)
+				}
 			}
 			if value < best {
 				total, best = x, value

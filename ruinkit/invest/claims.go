@@ -19,6 +19,7 @@ type claimTerm struct {
 	end        float64 // F̄ is negligible from here on
 	blocks     map[cellPair]*block
 	narrowings map[float64]*block
+	spans      map[[2]float64]*[wide]float64 // moments, by the start and length of their range
 }
 
 type cellPair struct {
@@ -29,7 +30,8 @@ type cellPair struct {
 
 // newClaimTerm ignores claims whose probability, times their size over scale, is below least.
 func newClaimTerm(claims law.Law, scale, least float64) (*claimTerm, error) {
-	c := &claimTerm{atoms: newStaircase(law.Atoms(claims)), blocks: map[cellPair]*block{}, narrowings: map[float64]*block{}}
+	c := &claimTerm{atoms: newStaircase(law.Atoms(claims))}
+	c.forget()
 	var err error
 	c.smooth, err = tabulation{
 		name: "Claims", survival: claims.Survival, atoms: c.atoms, breaks: law.Breaks(claims),
@@ -42,11 +44,24 @@ func newClaimTerm(claims law.Law, scale, least float64) (*claimTerm, error) {
 	return c, err
 }
 
-// moments returns the first n integrals of F̄ against the Legendre polynomials of a range.
+// forget empties the caches.
+func (c *claimTerm) forget() {
+	c.blocks, c.narrowings, c.spans = map[cellPair]*block{}, map[float64]*block{}, map[[2]float64]*[wide]float64{}
+}
+
+// moments returns at least the first n integrals of F̄ against the Legendre polynomials
+// of a range. Neighbouring pairs of cells share the long ones.
 func (c *claimTerm) moments(from, length float64, n int) (out [wide]float64) {
-	if from < c.end {
-		c.atoms.addMoments(out[:n], from, length)
-		c.smooth.addMoments(out[:n], from, length, -1, 2/length)
+	if from >= c.end {
+		return out
+	}
+	if known := c.spans[[2]float64{from, length}]; known != nil {
+		return *known
+	}
+	c.atoms.addMoments(out[:n], from, length)
+	c.smooth.addMoments(out[:n], from, length, -1, 2/length)
+	if n == wide {
+		c.spans[[2]float64{from, length}] = new(out)
 	}
 	return out
 }
@@ -61,7 +76,7 @@ func (c *claimTerm) between(g mesh, i, j int) *block {
 	b := c.blocks[pair]
 	if b == nil {
 		if len(c.blocks) >= maxCells*maxCells/2 {
-			clear(c.blocks)
+			c.forget()
 		}
 		b = c.compute(pair)
 		c.blocks[pair] = b
@@ -109,8 +124,11 @@ func overTriangle(moments *[wide]float64, width float64) (b block) {
 	for k := range terms {
 		for m := range k + 1 {
 			t := &table[k][m]
-			b[k][m] = width * (low.dot((*series)(t[:terms])) + high.dot((*series)(t[terms:])))
-			b[m][k] = num.Parity(k+m) * b[k][m]
+			sum := low.dot((*series)(t[:terms]))
+			if k+m+1 >= terms {
+				sum += high.dot((*series)(t[terms:]))
+			}
+			b[k][m], b[m][k] = width*sum, num.Parity(k+m)*width*sum
 		}
 	}
 	return b
@@ -127,12 +145,11 @@ func (c *claimTerm) overRectangle(big, small, gap float64) (b block, near, far [
 	for n := range mirrored {
 		mirrored[n] *= num.Parity(n)
 	}
-	b, nearPart := overTriangle(&far, small), overTriangle(&mirrored, small)
+	nearPart := c.corner(&mirrored, big, small)
+	if gap+big < c.end {
+		b = c.corner(&far, big, small)
+	}
 	if big > small {
-		narrow, parts := c.narrowing(small/big), [2]block{b, nearPart}
-		b, nearPart = block{}, block{}
-		b.addProduct(1, narrow, &parts[0], terms)
-		nearPart.addProduct(1, narrow, &parts[1], terms)
 		c.addParallelogram(&b, big, small, gap)
 	}
 	for k := range terms {
@@ -143,24 +160,35 @@ func (c *claimTerm) overRectangle(big, small, gap float64) (b block, near, far [
 	return b, near, far
 }
 
+// corner is [overTriangle] on the last stretch, of width small, of a cell of width big.
+func (c *claimTerm) corner(moments *[wide]float64, big, small float64) (b block) {
+	part := overTriangle(moments, small)
+	if big == small {
+		return part
+	}
+	b.addProduct(1, c.narrowing(small/big), &part, terms)
+	return b
+}
+
 // addParallelogram integrates along the lines of constant x − y first. At distance s
 // beyond the near triangle they see P_k at u + h·η, where h = small/big, η runs over
 // the source and u = (1 − h)·t for the place t of s in its range. Taylor's formula
 // in h·η leaves only the integrals of the derivatives of P_k(u) against F̄.
 func (c *claimTerm) addParallelogram(b *block, big, small, gap float64) {
 	moments, h := c.moments(gap+small, big-small, terms), small/big
-	var masses, places, derivative series
+	var masses, places nodes
+	var derivative series
 	for m := range terms {
-		masses.add(moments[m], &analysis[m])
+		(*series)(masses[:terms]).add(moments[m], &analysis[m])
 		places[m] = (1 - h) * (2*gauss.X[m] - 1)
 	}
-	addLegendreSums(derivative[:], places[:], masses[:])
+	addLegendreSums(derivative[:], &places, &masses)
+	var taylor block
 	for order := range terms {
-		for k := order; k < terms; k++ {
-			b[k].add(small*derivative[k], &powerMeans[order])
-		}
+		taylor.setColumn(order, small, &derivative)
 		derivative = derivative.againstSlopes(h / float64(order+1))
 	}
+	b.addProduct(1, &taylor, &powerMeans, terms)
 }
 
 // powerMeans[n][m] is the mean of t^n·P_m(t) over [−1, 1].
@@ -180,14 +208,14 @@ func (c *claimTerm) narrowing(share float64) *block {
 	b := c.narrowings[share]
 	if b == nil {
 		b = new(block)
-		var p, weights series
+		var p series
+		var values, weights block
 		for i, x := range gauss.X {
 			num.LegendreAt(p[:], 1-2*share*(1-x))
-			for m := range terms {
-				weights[m] = analysis[m][i]
-			}
-			b.addOuter(1, &p, &weights)
+			values.setColumn(i, 1, &p)
+			weights.setColumn(i, 1, &analysis[i])
 		}
+		b.addProduct(1, &values, &weights, terms)
 		c.narrowings[share] = b
 	}
 	return b

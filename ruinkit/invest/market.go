@@ -122,26 +122,28 @@ func addLanding(r *row, rate float64, pc *piece, gain *power, start place, lengt
 		return
 	}
 	g, i := r.mesh, r.cell
-	own, stretch := r.at(i), 2/g.width(i)
-	var p, q series
+	stretch := 2 / g.width(i)
+	var tests, leaving, landing block // by node: a column of tests, and a row of the others
 	for n, s := range gauss.X {
-		offset, w := start.offset+length*s, rate*length*gauss.W[n]
+		offset, p, q := start.offset+length*s, &leaving[n], &landing[n]
 		move, t := gain.at(pc.local(start.anchor+offset)), (start.anchor-g[i]+offset)*stretch-1
 		num.LegendreAt(p[:], t)
+		tests.setColumn(n, rate*length*gauss.W[n], p)
 		if j == i { // P_m(t + d) − P_m(t) by its own recursion, free of cancellation
 			d := move * stretch
 			q[1] = d
 			for m := 1; m+1 < terms; m++ {
 				q[m+1] = rise[m]*((t+d)*q[m]+d*p[m]) - fall[m]*q[m-1]
 			}
-			own.addOuter(w, &p, &q)
-			continue
-		}
-		own.addOuter(-w, &p, &p)
-		if j < g.cells() {
+		} else if j < g.cells() {
 			num.LegendreAt(q[:], min(max(2*(start.anchor-g[j]+offset+move)/g.width(j)-1, -1), 1))
-			r.at(j).addOuter(w, &p, &q)
 		}
+	}
+	if j != i {
+		r.at(i).addProduct(-1, &tests, &leaving, terms)
+	}
+	if j < g.cells() {
+		r.at(j).addProduct(1, &tests, &landing, terms)
 	}
 }
 

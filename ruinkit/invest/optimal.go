@@ -49,7 +49,7 @@ func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err erro
 	if err != nil {
 		return Plan{}, err
 	}
-	defer func() { s.claims.blocks = nil }() // the plan keeps the solver, but needs none of these
+	defer s.claims.forget() // the plan keeps the solver, but needs no cache
 	tilt, excess, err := m.bestTilt(math.Inf(1))
 	if err == nil && start == nil {
 		plan, err = s.firstPlan(tilt, excess)

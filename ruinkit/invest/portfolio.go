@@ -30,10 +30,13 @@ func jointOutcomes(scenarios []Scenario) outcomes {
 	return o
 }
 
-func (o outcomes) row(k int) []float64 { return o.returns[k*o.stocks : (k+1)*o.stocks] }
+func (o *outcomes) row(k int) []float64 { return o.returns[k*o.stocks : (k+1)*o.stocks] }
 
 // gain returns ⟨θ, R⟩ in outcome k.
-func (o outcomes) gain(k int, amounts []float64) float64 {
+func (o *outcomes) gain(k int, amounts []float64) float64 {
+	if o.stocks == 1 {
+		return amounts[0] * o.returns[k]
+	}
 	sum := 0.0
 	for j, r := range o.row(k) {
 		sum += amounts[j] * r

@@ -204,7 +204,6 @@ func (t tail) marks() (marks []float64) {
 // addMoments adds to out[m] the integral of P_m(start + slope·s)·tail(from + s)
 // over 0 < s < length.
 func (t tail) addMoments(out []float64, from, length, start, slope float64) {
-	var places, masses [maxNodes + 1]float64
 	panels := t.from(from)
 	for k := range panels {
 		p, rule := &panels[k], rules[maxNodes]
@@ -212,6 +211,7 @@ func (t tail) addMoments(out []float64, from, length, start, slope float64) {
 		if lo >= length {
 			return
 		}
+		var places, masses nodes
 		if p.from >= from && p.to-from <= length {
 			copy(masses[:], p.masses[:])
 		} else {
@@ -221,7 +221,7 @@ func (t tail) addMoments(out []float64, from, length, start, slope float64) {
 		for i, x := range rule.X {
 			places[i] = start + slope*(lo+(hi-lo)*x)
 		}
-		addLegendreSums(out, places[:len(rule.X)], masses[:len(rule.X)])
+		addLegendreSums(out, &places, &masses)
 	}
 }
 

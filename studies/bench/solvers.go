@@ -60,8 +60,10 @@ func (t *tools) lognormal() (race, error) {
 }
 
 // optimalPlan finds the plan and its ruin probabilities. The reference comes from
-// policy iteration on two fine grids, and is good to 1e-5.
-func (t *tools) optimalPlan() (race, error) {
+// policy iteration on two fine grids, and is good to 1e-5. The peer takes the
+// coarsest grid whose actual error is that small, and has no error estimate; our
+// counterpart of that is a loose tolerance.
+func (t *tools) optimalPlan(opts ...estimate.Option) (race, error) {
 	peer, err := t.py("policy_iteration.py")
 	if err != nil {
 		return race{}, err
@@ -71,11 +73,11 @@ func (t *tools) optimalPlan() (race, error) {
 		MarketRate: 10, Returns: law.NewDiscrete([]float64{0.12, -0.1}, nil), Fraction: 1,
 	}
 	ours, err := fastest(peer.U, func() ([]float64, error) {
-		plan, err := m.Optimal()
+		plan, err := m.Optimal(opts...)
 		if err != nil {
 			return nil, err
 		}
-		psi, err := m.Ruin(plan, peer.U)
+		psi, err := m.Ruin(plan, peer.U, opts...)
 		return psi.P, err
 	})
 	if err != nil {
