@@ -31,7 +31,9 @@ var rise, fall = func() (rise, fall [wide]float64) {
 }()
 
 // addLegendreSums adds to out[m] the sum of masses[i]·P_m(places[i]), for up to wide terms.
-func addLegendreSums(out []float64, places, masses *nodes) { sums(out[:min(len(out), wide)], places, masses) }
+func addLegendreSums(out []float64, places, masses *nodes) {
+	sums(out[:min(len(out), wide)], places, masses)
+}
 
 // gauss is the rule with one node per term; analysis turns values at its nodes
 // into a series, and monomials a series into powers.

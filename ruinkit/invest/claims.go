@@ -17,10 +17,16 @@ type claimTerm struct {
 	atoms      staircase
 	smooth     tail
 	end        float64 // F̄ is negligible from here on
-	blocks     map[cellPair]*block
+	blocks     map[pairKey]*block
 	narrowings map[float64]*block
-	spans      map[[2]float64]*[wide]float64 // moments, by the start and length of their range
+	spans      map[span]*[wide]float64 // moments
 }
+
+// The keys hold numbers as their bits, which hash several times faster.
+type (
+	span    struct{ from, length, terms uint64 }
+	pairKey struct{ target, source, gap, open uint64 }
+)
 
 type cellPair struct {
 	target, source float64 // widths
@@ -46,23 +52,22 @@ func newClaimTerm(claims law.Law, scale, least float64) (*claimTerm, error) {
 
 // forget empties the caches.
 func (c *claimTerm) forget() {
-	c.blocks, c.narrowings, c.spans = map[cellPair]*block{}, map[float64]*block{}, map[[2]float64]*[wide]float64{}
+	c.blocks, c.narrowings, c.spans = map[pairKey]*block{}, map[float64]*block{}, map[span]*[wide]float64{}
 }
 
-// moments returns at least the first n integrals of F̄ against the Legendre polynomials
-// of a range. Neighbouring pairs of cells share the long ones.
+// moments returns the first n integrals of F̄ against the Legendre polynomials
+// of a range. Neighbouring pairs of cells share them.
 func (c *claimTerm) moments(from, length float64, n int) (out [wide]float64) {
 	if from >= c.end {
 		return out
 	}
-	if known := c.spans[[2]float64{from, length}]; known != nil {
+	key := span{math.Float64bits(from), math.Float64bits(length), uint64(n)}
+	if known := c.spans[key]; known != nil {
 		return *known
 	}
 	c.atoms.addMoments(out[:n], from, length)
 	c.smooth.addMoments(out[:n], from, length, -1, 2/length)
-	if n == wide {
-		c.spans[[2]float64{from, length}] = new(out)
-	}
+	c.spans[key] = new(out)
 	return out
 }
 
@@ -73,13 +78,14 @@ func (c *claimTerm) between(g mesh, i, j int) *block {
 	if pair.gap >= c.end {
 		return nil
 	}
-	b := c.blocks[pair]
+	key := pairKey{math.Float64bits(pair.target), math.Float64bits(pair.source), math.Float64bits(pair.gap), uint64(min(j, 1))}
+	b := c.blocks[key]
 	if b == nil {
 		if len(c.blocks) >= maxCells*maxCells/2 {
 			c.forget()
 		}
 		b = c.compute(pair)
-		c.blocks[pair] = b
+		c.blocks[key] = b
 	}
 	return b
 }
@@ -110,8 +116,8 @@ func (c *claimTerm) compute(p cellPair) *block {
 	}
 	for k := range b {
 		b[k] = b[k].againstSlopes(-2 / p.source)
-		for m := range terms {
-			b[k][m] += near[k] - num.Parity(m)*far[k]
+		for m := 0; m < terms; m += 2 {
+			b[k][m], b[k][m+1] = b[k][m]+(near[k]-far[k]), b[k][m+1]+(near[k]+far[k])
 		}
 	}
 	return &b

@@ -111,8 +111,12 @@ func (t tabulation) run() (table tail, err error) {
 	if t.survival(0)-t.atoms.at(0) <= 1e-12*t.survival(0) {
 		return nil, nil
 	}
-	for from := 0.0; from < 4*farthest*t.scale && t.survival(from)*max(from/t.scale, 1) > t.least; {
+	matters := func(z float64) bool { return t.survival(z)*max(z/t.scale, 1) > t.least }
+	for from := 0.0; from < 4*farthest*t.scale && matters(from); {
 		to := max(2*from, t.scale)
+		for from > 0 && to > 1.2*from && !matters(to-from/8) { // a shorter table couples fewer cells
+			to -= from / 8
+		}
 		if i := sort.Search(len(t.breaks), func(i int) bool { return t.breaks[i] > from }); i < len(t.breaks) {
 			to = min(to, t.breaks[i])
 		}
