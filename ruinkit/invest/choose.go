@@ -197,13 +197,18 @@ func (c *chooser) extrapolate(x float64, amounts []float64) kind {
 		floats.Scale(x/c.least, amounts)
 		return k
 	}
-	next := make([]float64, len(amounts))
+	first, next := slices.Clone(amounts), make([]float64, len(amounts))
 	if c.choose(2*c.least, next) == k {
 		for j, a := range amounts {
 			amounts[j] = max(a+(next[j]-a)*(x/c.least-1), 0)
 		}
 	}
 	fitLimit(amounts, c.Limit(x), k&full != 0)
+	// Along that line a loss may come to ruin, which it cannot if it shrinks with the capital.
+	if c.cell, c.x = c.j.mesh.find(x), x; c.change(amounts) > 1e-9*c.j.in(c.cell, x) {
+		floats.ScaleTo(amounts, x/c.least, first)
+		return k &^ full
+	}
 	return k
 }
 

@@ -113,6 +113,7 @@ type table struct {
 	scale       float64 // a typical claim
 	end, growth float64
 	far         []float64
+	near        []float64 // if set, the mix at the end, which turns into far as the limit rises
 }
 
 // extend chooses the form of the plan beyond its pieces.
@@ -123,6 +124,9 @@ func (t *table) extend(sol *solution, tilt []float64) {
 	switch {
 	case sol.Fraction == 0 && last.kind&full != 0:
 	case sol.rate > 0:
+		if len(tilt) > 1 && last.kind&full != 0 && floats.Sum(t.far) < floats.Sum(tilt)/sol.rate {
+			t.near = slices.Clone(t.far)
+		}
 		floats.ScaleTo(t.far, 1/sol.rate, tilt)
 	case floats.Sum(t.far) > 0:
 		half := make([]float64, len(tilt))
@@ -141,6 +145,12 @@ func (t *table) fill(x float64, amounts []float64) {
 			scale = math.Pow(x/t.end, t.growth)
 		}
 		floats.ScaleTo(amounts, scale, t.far)
+		if t.near != nil {
+			left := max((floats.Sum(t.far)-t.model.Limit(x))/(floats.Sum(t.far)-floats.Sum(t.near)), 0)
+			for j := range amounts {
+				amounts[j] += min(left, 1) * (t.near[j] - t.far[j])
+			}
+		}
 		fitLimit(amounts, t.model.Limit(x), false)
 		return
 	}

@@ -137,3 +137,22 @@ func TestProperties(t *testing.T) {
 		t.Errorf("%d refusals in %d models", refusals, models)
 	}
 }
+
+// Large runs of TestProperties found these. In the first, the plan near a capital of 0
+// risked ruin by one loss; in the second, its jump at the table's end never settled.
+func TestOptimalOnHardDraws(t *testing.T) {
+	for _, m := range []invest.Model{{
+		Rate: 1, Premium: 1.1180530769985562, Claims: law.Weibull{Shape: 0.6320207120532145, Scale: 0.7088315928425399},
+		MarketRate: 31.565497214420645, Returns: law.NewDiscrete([]float64{-0.02301902654627897, 0.023026093572191916}, nil),
+		Fraction: 0.754, Credit: 0.361, CreditAsFloor: true,
+	}, {
+		Rate: 1, Premium: 1.00975, Claims: law.Weibull{Shape: 1.33563, Scale: 1.08841}, MarketRate: 23.876, Fraction: 0.11983,
+		Scenarios: []invest.Scenario{
+			{Weight: 1, Returns: []float64{0.034038, 0.016022}}, {Weight: 1, Returns: []float64{0.034038, -0.01533}},
+			{Weight: 1, Returns: []float64{-0.029162, 0.00994}}, {Weight: 1, Returns: []float64{-0.029162, -0.008436}},
+		},
+	}} {
+		us := []float64{0, 1e-5, 1}
+		below(t, "optimum against none", must(m.Ruin(must(m.Optimal()), us)), must(m.Ruin(invest.Never, us)), 1e-5)
+	}
+}
