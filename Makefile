@@ -30,7 +30,9 @@ test: ## run the tests, and name any that lack a tool
 	@GO='$(GO)' sh scripts/test.sh
 
 properties: ## run each property test on MODELS random models
-	RUINKIT_MODELS=$(MODELS) $(GO) test -timeout 0 -run TestProperties -v ./ruinkit/... | grep -v '^=== \|--- PASS'
+	@mkdir -p out
+	RUINKIT_MODELS=$(MODELS) $(GO) test -timeout 0 -run TestProperties -v ./ruinkit/... >out/properties.log; \
+		status=$$?; grep -E '^ok|FAIL| miss|cover' out/properties.log | grep -v 'no tests'; exit $$status
 
 planted: ## plant a wrong formula in each model package and require a check to fail
 	$(GO) test -count=1 -timeout 30m -v ./studies/internal/planted -rerun
