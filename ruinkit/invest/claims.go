@@ -98,13 +98,13 @@ func (c *claimTerm) compute(p cellPair) *block {
 	switch {
 	case p.gap < 0:
 		far = c.moments(0, p.target, wide)
-		b = overTriangle(&far, p.target)
+		overTriangle(&b, &far, p.target)
 	case p.target > p.source:
-		b, _, _ = c.overRectangle(p.target, p.source, p.gap)
+		c.overRectangle(&b, p.target, p.source, p.gap)
 		near, far = c.moments(p.gap, p.target, terms), c.moments(p.gap+p.source, p.target, terms)
 	default:
 		var mirror block
-		mirror, near, far = c.overRectangle(p.source, p.target, p.gap)
+		near, far = c.overRectangle(&mirror, p.source, p.target, p.gap)
 		for k := range terms {
 			for m := range terms {
 				b[k][m] = num.Parity(k+m) * mirror[m][k]
@@ -123,9 +123,9 @@ func (c *claimTerm) compute(p cellPair) *block {
 	return &b
 }
 
-// overTriangle returns ∬ P_k(x) P_m(y) f(x − y) over 0 < y < x < width, from the
+// overTriangle sets b to ∬ P_k(x) P_m(y) f(x − y) over 0 < y < x < width, from the
 // moments of f.
-func overTriangle(moments *[wide]float64, width float64) (b block) {
+func overTriangle(b *block, moments *[wide]float64, width float64) {
 	table, low, high := triangle(), (*series)(moments[:terms]), (*series)(moments[terms:])
 	for k := range terms {
 		for m := range k + 1 {
@@ -137,43 +137,39 @@ func overTriangle(moments *[wide]float64, width float64) (b block) {
 			b[k][m], b[m][k] = width*sum, num.Parity(k+m)*width*sum
 		}
 	}
-	return b
 }
 
-// overRectangle returns ∬ P_k(x) P_m(y) F̄(x − y) for x in a cell of width big that lies
+// overRectangle sets the empty b to ∬ P_k(x) P_m(y) F̄(x − y) for x in a cell of width big that lies
 // gap above the cell of y, of width small ≤ big. The lines of constant x − y cut
 // the rectangle into two triangles, whose moments it also returns, and a
 // parallelogram.
-func (c *claimTerm) overRectangle(big, small, gap float64) (b block, near, far [wide]float64) {
+func (c *claimTerm) overRectangle(b *block, big, small, gap float64) (near, far [wide]float64) {
 	near, far = c.moments(gap, small, wide), c.moments(gap+big, small, wide)
 	// Mirrored in both cells, the near triangle has the shape of the far one.
 	mirrored := near
 	for n := range mirrored {
 		mirrored[n] *= num.Parity(n)
 	}
-	nearPart := c.corner(&mirrored, big, small)
-	if gap+big < c.end {
-		b = c.corner(&far, big, small)
-	}
-	if big > small {
-		c.addParallelogram(&b, big, small, gap)
-	}
+	c.addCorner(b, &mirrored, big, small)
 	for k := range terms {
-		for m := range terms {
-			b[k][m] += num.Parity(k+m) * nearPart[k][m]
+		for m := 1 - k%2; m < terms; m += 2 {
+			b[k][m] = -b[k][m]
 		}
 	}
-	return b, near, far
+	if gap+big < c.end {
+		c.addCorner(b, &far, big, small)
+	}
+	if big > small {
+		c.addParallelogram(b, big, small, gap)
+	}
+	return near, far
 }
 
-// corner is [overTriangle] on the last stretch, of width small, of a cell of width big.
-func (c *claimTerm) corner(moments *[wide]float64, big, small float64) (b block) {
-	part := overTriangle(moments, small)
-	if big == small {
-		return part
-	}
+// addCorner adds [overTriangle] on the last stretch, of width small, of a cell of width big.
+func (c *claimTerm) addCorner(b *block, moments *[wide]float64, big, small float64) {
+	var part block
+	overTriangle(&part, moments, small)
 	b.addProduct(1, c.narrowing(small/big), &part, terms)
-	return b
 }
 
 // addParallelogram integrates along the lines of constant x − y first. At distance s

@@ -81,7 +81,7 @@ func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err erro
 		spent := len(rounds) == maxRounds || s.work > maxWork
 		if near && t.tolerance == s.Tolerance || spent {
 			last := plan
-			last.Rounds, last.Residual, last.solved = rounds, sol.residual(plan, tilt), sol
+			last.Rounds, last.Residual, last.solved = rounds, sol.residual(plan, tilt, 5), sol
 			if still || near && last.Residual <= s.Tolerance/1000 {
 				s.Progress(len(rounds), len(rounds))
 				if last.Residual > s.Tolerance {
@@ -97,7 +97,7 @@ func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err erro
 		// While ψ still falls fast, a rough solution steers as well as a fine one.
 		coming, used := fall*fall*fall/100, t.tolerance
 		if previous == nil { // a first guess, from some thousand claims' worth of the residual
-			coming = math.Pow(1000*sol.residual(plan, tilt)*(1+m.MarketRate/m.Rate), 2)
+			coming = math.Pow(1000*sol.residual(plan, tilt, 1)*(1+m.MarketRate/m.Rate), 2)
 		}
 		t.tolerance = max(s.Tolerance, min(roughTolerance, coming))
 		if plan, err = sol.improve(plan, tilt, math.Sqrt(used)/3, used); err != nil {
@@ -175,14 +175,14 @@ func (sol *solution) fallFrom(earlier *solution) (fall float64) {
 	return fall
 }
 
-// residual returns the largest (ψ − T*ψ)/ψ at five capitals in each cell, none of
+// residual returns the largest (ψ − T*ψ)/ψ at n capitals in each cell, none of
 // which the plan was fitted to.
-func (sol *solution) residual(plan Plan, tilt []float64) (worst float64) {
+func (sol *solution) residual(plan Plan, tilt []float64, n int) (worst float64) {
 	g, c := sol.j.mesh, sol.chooser(&plan, tilt)
 	held, best := make([]float64, sol.stocks()), make([]float64, sol.stocks())
 	for i := ghosts; i < sol.trusted(); i++ {
-		for _, share := range []float64{0.1, 0.3, 0.5, 0.7, 0.9} {
-			x := g[i] + share*g.width(i)
+		for k := range n {
+			x := g[i] + (float64(k)+0.5)/float64(n)*g.width(i)
 			c.choose(x, best)
 			if sol.hold(&plan, x, held) == nil && !slices.Equal(held, best) {
 				gain := sol.market.at(c.j, i, x, held) - sol.market.at(c.j, i, x, best)
