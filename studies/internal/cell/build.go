@@ -103,7 +103,7 @@ var place = regexp.MustCompile(`(?:\./)?cell (\d+):(\d+)(?::\d+)?`)
 func (p *program) compileError(said string) *Error {
 	failure := &Error{Cause: CompileError}
 	for _, line := range strings.Split(said, "\n") {
-		if strings.HasPrefix(line, "# ") || strings.HasPrefix(line, "package "+moduleName) {
+		if strings.HasPrefix(line, "# ") || strings.TrimSuffix(line, " (test)") == "package "+moduleName {
 			continue
 		}
 		match := place.FindStringSubmatch(line)

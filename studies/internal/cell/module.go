@@ -18,6 +18,9 @@ import (
 // moduleName is the import path of the module in which cells are built.
 const moduleName = "notebook"
 
+// inheritedName is that of the module which requires what replaced modules do.
+const inheritedName = "ruinkit.inherited"
+
 // module is the temporary module in which cells are built.
 //
 // Builds use a workspace file of their own, so that go.mod and go.work in that
@@ -99,9 +102,11 @@ func (m *module) refresh() error {
 			required = append(required, file.Require...)
 		}
 	}
-	// A module that a folder replaces brings its own checksums. With them a
-	// warm module cache is enough, even if the user's go.sum is incomplete.
+	// A module that a folder replaces brings its own checksums and requirements, so
+	// that the user's go.sum and go.mod may be incomplete. The go command lets a cell
+	// import from the latter only if some module of the workspace requires them.
 	var sums []byte
+	inherited := fmt.Appendf(nil, "module %s\n\ngo %s\n", inheritedName, m.version)
 	for _, r := range replacements {
 		if r.New.Version != "" {
 			continue
@@ -110,6 +115,11 @@ func (m *module) refresh() error {
 			required = append(required, file.Require...)
 			sum, _ := os.ReadFile(filepath.Join(r.New.Path, "go.sum"))
 			sums = append(append(sums, sum...), '\n')
+			for _, need := range file.Require {
+				if bytes.Contains(sum, []byte(need.Mod.Path+" "+need.Mod.Version+" ")) { // so it is published
+					inherited = fmt.Appendf(inherited, "require %q %s\n", need.Mod.Path, need.Mod.Version)
+				}
+			}
 		}
 	}
 	for _, r := range required {
@@ -119,8 +129,24 @@ func (m *module) refresh() error {
 	}
 	m.roots = slices.DeleteFunc(m.roots, func(f folder) bool { return !exists(f.dir) })
 
-	if old, _ := os.ReadFile(m.workspace); bytes.Equal(old, text) {
+	return m.writeWorkspace(text, sums, inherited)
+}
+
+// writeWorkspace writes the workspace, its checksums, and the go.mod of a further
+// module in it that holds only requirements.
+func (m *module) writeWorkspace(text, sums, inherited []byte) error {
+	dir := filepath.Join(filepath.Dir(m.workspace), inheritedName)
+	text = fmt.Appendf(text, "use %q\n", dir)
+	old, _ := os.ReadFile(m.workspace)
+	oldInherited, _ := os.ReadFile(filepath.Join(dir, "go.mod"))
+	if bytes.Equal(old, text) && bytes.Equal(oldInherited, inherited) {
 		return nil
+	}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(dir, "go.mod"), inherited, 0o600); err != nil {
+		return err
 	}
 	if err := os.WriteFile(m.workspace+".sum", sums, 0o600); err != nil {
 		return err

@@ -287,6 +287,8 @@ func TestAUsersOwnModule(t *testing.T) {
 		{"!*rm -f go.work && go work init . \"$(dirname \"$GONB_DIR\")\"\n%noautoget", ""},
 		{"!echo 'package rates; const Claim = 4' > ../rates/rates.go\n" + use, "read0.25"},
 		{use, "read0.25"},
+		// Only ruinkit's go.mod names gonum.
+		{"import \"gonum.org/v1/gonum/floats\"\n%%\nfmt.Print(floats.Sum([]float64{1, 2}))", "3"},
 	})
 	if text, _ := os.ReadFile(filepath.Join(root, "go.mod")); string(text) != files["go.mod"] || exists(filepath.Join(root, "go.sum")) {
 		t.Error("the user's module was changed")
