@@ -152,8 +152,8 @@ func (c *claimTerm) overRectangle(b *block, big, small, gap float64) (near, far 
 	}
 	c.addCorner(b, &mirrored, big, small)
 	for k := range terms {
-		for m := 1 - k%2; m < terms; m += 2 {
-			b[k][m] = -b[k][m]
+		for m := range terms {
+			b[k][m] *= num.Parity(k + m)
 		}
 	}
 	if gap+big < c.end {

@@ -59,7 +59,12 @@ func (s *Session) openModule() error {
 
 // reset writes a go.mod that requires nothing.
 func (m *module) reset() error {
-	return os.WriteFile(filepath.Join(m.dir, "go.mod"), fmt.Appendf(nil, "module %s\n\ngo %s\n", moduleName, m.version), 0o600)
+	return os.WriteFile(filepath.Join(m.dir, "go.mod"), m.goMod(moduleName), 0o600)
+}
+
+// goMod returns the opening lines of the named module's go.mod.
+func (m *module) goMod(name string) []byte {
+	return fmt.Appendf(nil, "module %s\n\ngo %s\n", name, m.version)
 }
 
 // refresh writes the workspace for the next build. It holds the build module,
@@ -104,9 +109,9 @@ func (m *module) refresh() error {
 	}
 	// A module that a folder replaces brings its own checksums and requirements, so
 	// that the user's go.sum and go.mod may be incomplete. The go command lets a cell
-	// import from the latter only if some module of the workspace requires them.
+	// import a package only if some module of the workspace requires its module.
 	var sums []byte
-	inherited := fmt.Appendf(nil, "module %s\n\ngo %s\n", inheritedName, m.version)
+	inherited := m.goMod(inheritedName)
 	for _, r := range replacements {
 		if r.New.Version != "" {
 			continue
