@@ -41,7 +41,8 @@ type sweep struct {
 	mixing dense.Matrix   // Q − s, from differences to plain values
 	gains  []dense.Matrix // per cell, from the state to the terms of g and then the step of ψ at the upper end
 	past   history
-	lhs    dense.Matrix
+
+	lhs, claims dense.Matrix // scratch
 }
 
 func newSweep(p *problem, n int, kill complex128) *sweep {
@@ -56,7 +57,8 @@ func newSweep(p *problem, n int, kill complex128) *sweep {
 	if w.rates = slices.Repeat(p.Rates, w.d/regimes); n < p.terms {
 		floats.Scale(1+rounding, w.rates)
 	}
-	w.mixing, w.lhs = dense.New(w.d, w.d), dense.New(n*w.d, n*w.d)
+	w.mixing, w.lhs, w.claims = dense.New(w.d, w.d), dense.New(n*w.d, n*w.d), dense.New(n*w.d, w.states)
+	w.past.gains = make([]float64, 0, p.mesh.Cells()*(n+1)*w.d*w.states)
 	for i := range w.d {
 		row, part := w.mixing.Row(i), i/regimes
 		for j := range regimes {
@@ -94,11 +96,11 @@ func (w *sweep) addPlain(row []float64, i int, x float64) {
 	}
 }
 
-// inflow returns the moments on cell k of the terms that come from below it, as a linear
+// inflow sets sum to the moments on cell k of the terms that come from below it, as a linear
 // map of the state at its lower end.
-func (w *sweep) inflow(c *cell, k int) dense.Matrix {
-	n, d, size := w.n, w.d, w.d*w.states
-	claims := dense.New(n*d, w.states)
+func (w *sweep) inflow(c *cell, k int, sum dense.Matrix) {
+	n, d, size, claims := w.n, w.d, w.d*w.states, w.claims
+	clear(claims.Data)
 	for m := range n {
 		for i := range d {
 			claims.Row(m*d + i)[i] = c.forcing[m]
@@ -107,37 +109,41 @@ func (w *sweep) inflow(c *cell, k int) dense.Matrix {
 			claims.Row(m*d + w.base)[w.one] = c.penalty[m]
 		}
 	}
-	claims = w.past.addClaims(claims, c.couplings[1:], n)
+	w.past.addClaims(claims, c.couplings[1:], n)
 
-	flux, steps := make([]float64, size), make([]float64, size) // a·g and the step of ψ, just below the cell
-	if k > 0 {
-		below := dense.Of(w.gains[k-1].Data, size)
-		for m, a := 0, w.diffusion(c.lo); a > 0 && m < n; m++ {
-			floats.AddScaled(flux, a/w.cells[k-1].width, below.Row(m))
+	for r := range n * d {
+		i, row := r%d, sum.Row(r)
+		floats.ScaleTo(row, w.rates[i], claims.Row(r))
+		if base := w.baseOf(i); base != i {
+			floats.AddScaled(row, w.rates[i], claims.Row(r-i+base))
 		}
-		steps = below.Row(n)
 	}
-	sum := dense.New(n*d, w.states)
-	for i, rate := range w.rates {
+	if k == 0 || w.diffusion(c.lo) == 0 && w.cells[k-1].unprofitable == nil {
+		return
+	}
+	below, flux := dense.Of(w.gains[k-1].Data, size), make([]float64, size) // a·g just below the cell
+	for m, a := 0, w.diffusion(c.lo); m < n; m++ {
+		floats.AddScaled(flux, a/w.cells[k-1].width, below.Row(m))
+	}
+	for i := range d {
 		drift := w.Drift(i%len(w.Rates), c.lo)
 		for j := range w.states {
 			edge := w.plain(flux[j:], i, w.states)
-			if step := w.plain(steps[j:], i, w.states); step != 0 {
+			if step := w.plain(below.Row(n)[j:], i, w.states); step != 0 {
 				edge -= drift * step
 			}
 			for m := range n {
-				sum.Data[m*size+i*w.states+j] = rate*w.plain(claims.Data[m*size+j:], i, w.states) + num.Parity(m)*edge
+				sum.Row(m*d + i)[j] += num.Parity(m) * edge
 			}
 		}
 	}
-	return sum
 }
 
-// system sets w.lhs to the Galerkin conditions on cell k, and returns their right-hand
+// system sets w.lhs to the Galerkin conditions on cell k, and rhs to their right-hand
 // sides. Rows and columns are numbered term·d + entry.
-func (w *sweep) system(c *cell, k int) (rhs dense.Matrix) {
+func (w *sweep) system(c *cell, k int, rhs dense.Matrix) {
 	n, d, own := w.n, w.d, c.couplings[0]
-	rhs = w.inflow(c, k)
+	w.inflow(c, k, rhs)
 	clear(w.lhs.Data)
 	for r := range n * d {
 		m, i, row := r/d, r%d, w.lhs.Row(r)
@@ -158,7 +164,6 @@ func (w *sweep) system(c *cell, k int) (rhs dense.Matrix) {
 	if c.unprofitable != nil {
 		w.admitSteps(c, rhs)
 	}
-	return rhs
 }
 
 // absorb imposes the value of ψ(0) on the first cell's system. The unknown g(0) enters
@@ -187,7 +192,9 @@ func (w *sweep) eliminate(k int) (passage, error) {
 	if err != nil {
 		return passage{}, err
 	}
-	rhs := w.system(c, k)
+	gain := dense.New((w.n+1)*w.d, w.states)
+	rhs := gain.View(0, 0, w.n*w.d, w.states)
+	w.system(c, k, rhs)
 	absorbing := k == 0 && w.diffusion(0) > 0
 	if absorbing {
 		w.absorb(rhs)
@@ -198,8 +205,6 @@ func (w *sweep) eliminate(k int) (passage, error) {
 		return passage{}, errSingular
 	}
 	lu.Solve(rhs)
-	gain := dense.New((w.n+1)*w.d, w.states)
-	copy(gain.Data, rhs.Data)
 	if c.unprofitable != nil {
 		w.extractSteps(c, gain)
 	}
