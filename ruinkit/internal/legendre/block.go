@@ -10,14 +10,6 @@ import (
 // Block is a linear map between series, held row by row.
 type Block [Terms]Series
 
-// Apply returns b·s.
-func (b *Block) Apply(s *Series) (out Series) {
-	for k := range b {
-		out[k] = b[k].Dot(s)
-	}
-	return out
-}
-
 // Add adds w·o to b.
 func (b *Block) Add(w float64, o *Block) {
 	for k := range b {
@@ -29,13 +21,6 @@ func (b *Block) Add(w float64, o *Block) {
 func (b *Block) SetColumn(n int, w float64, s *Series) {
 	for k := range b {
 		b[k][n] = w * s[k]
-	}
-}
-
-// AddOuter adds w·p·qᵀ to b.
-func (b *Block) AddOuter(w float64, p, q *Series) {
-	for k := range b {
-		b[k].Add(w*p[k], q)
 	}
 }
 
@@ -51,16 +36,16 @@ func (b Block) Inverse(n int) Block {
 				pivot = i
 			}
 		}
-		row, scale := b[pivot], 1/b[pivot][k]
-		b[pivot], pivots[k], row[k] = b[k], pivot, 1
-		b[k] = Series{}
-		b[k].Add(scale, &row)
+		var column, row Series
+		scale := 1 / b[pivot][k]
+		b[pivot][k], pivots[k] = 1, pivot
+		row.Add(scale, &b[pivot])
+		b[pivot] = b[k]
 		for i := range n {
-			if w := b[i][k]; i != k {
-				b[i][k] = 0
-				b[i].Add(-w, &b[k])
-			}
+			column[i], b[i][k] = b[i][k], 0
 		}
+		b.AddOuter(-1, &column, &row)
+		b[k] = row
 	}
 	for i := range n {
 		clear(b[i][n:])
@@ -71,10 +56,13 @@ func (b Block) Inverse(n int) Block {
 	return b
 }
 
-// triangle[k][m][n] is (2n+1) times the integral of P_k(x) P_m(y) P_n(x − y) over
-// 0 < y < x < 1, with the polynomials shifted to [0, 1]. It is 0 for n > k+m+1.
-var triangle = sync.OnceValue(func() *[Terms][Terms]Long {
-	var table [Terms][Terms]Long
+// packed holds those entries (k, m) of a block with m ≤ k for which k + m has one parity, row by row.
+type packed [32]float64
+
+// triangle[(k+m)%2][n] holds in entry (k, m) the integral of (2n+1) P_k(x) P_m(y) P_n(x − y)
+// over 0 < y < x < 1, with the polynomials shifted to [0, 1]. It is 0 for n > k+m+1.
+var triangle = sync.OnceValue(func() *[2][Wide]packed {
+	var table [2][Wide]packed
 	var p, q Series
 	var r Long
 	for i, z := range Fine.X {
@@ -85,11 +73,14 @@ var triangle = sync.OnceValue(func() *[Terms][Terms]Long {
 			inner.AddOuter((1-z)*Gauss.W[j]*Fine.W[i], &p, &q)
 		}
 		num.LegendreAt(r[:], 2*z-1)
+		var next [2]int
 		for k := range Terms {
-			for m := range Terms {
-				for n := max(k-m-1, m-k-1, 0); n < k+m+2; n++ {
-					table[k][m][n] += float64(2*n+1) * r[n] * inner[k][m]
+			for m := range k + 1 {
+				parity := (k + m) & 1
+				for n := max(k-m-1, 0); n < k+m+2; n++ {
+					table[parity][n][next[parity]] += float64(2*n+1) * r[n] * inner[k][m]
 				}
+				next[parity]++
 			}
 		}
 	}
@@ -100,15 +91,15 @@ var triangle = sync.OnceValue(func() *[Terms][Terms]Long {
 // the moments ∫ P_n f over (0, width). It takes entry (k, m) from moments[(k+m)%2],
 // so that a caller can add the mirror image of another kernel at no cost.
 func (b *Block) SetConvolution(moments [2]*Long, width float64) {
-	table := triangle()
-	for k := range Terms {
-		for m := range k + 1 {
-			t, f := &table[k][m], moments[(k+m)&1]
-			sum := f.Head().Dot(t.Head())
-			if k+m+1 >= Terms {
-				sum += (*Series)(f[Terms:]).Dot((*Series)(t[Terms:]))
+	for parity, f := range moments {
+		var sums packed
+		sums.combine(f, &triangle()[parity])
+		next, mirrored := 0, num.Parity(parity)*width
+		for k := range Terms {
+			for m := (k + parity) & 1; m <= k; m += 2 {
+				b[k][m], b[m][k] = width*sums[next], mirrored*sums[next]
+				next++
 			}
-			b[k][m], b[m][k] = width*sum, num.Parity(k+m)*width*sum
 		}
 	}
 }

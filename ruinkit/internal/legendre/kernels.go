@@ -14,6 +14,34 @@ func (b *Block) AddProduct(w float64, l, r *Block, n int) {
 	}
 }
 
+// Apply returns b·s.
+func (b *Block) Apply(s *Series) (out Series) {
+	if num.AVX2 {
+		applyAVX2(&out, b, s)
+	} else {
+		portableApply(&out, b, s)
+	}
+	return out
+}
+
+// AddOuter adds w·p·qᵀ to b.
+func (b *Block) AddOuter(w float64, p, q *Series) {
+	if num.AVX2 {
+		outerAVX2(b, p, q, w)
+	} else {
+		portableOuter(b, p, q, w)
+	}
+}
+
+// combine sets p to the sum of weights[n]·rows[n].
+func (p *packed) combine(weights *Long, rows *[Wide]packed) {
+	if num.AVX2 {
+		combineAVX2(p, weights, rows)
+	} else {
+		portableCombine(p, weights, rows)
+	}
+}
+
 // AddSums adds to out[m] the sum of masses[i]·P_m(places[i]), for 1 to [Wide] terms.
 func AddSums(out []float64, places, masses *Long) {
 	if num.AVX2 {
@@ -42,6 +70,28 @@ func portableProduct(b, l, r *Block, w float64, n int) {
 			sum.Add(v, &r[m])
 		}
 		b[k].Add(w, &sum)
+	}
+}
+
+func portableApply(out *Series, b *Block, s *Series) {
+	for k := range b {
+		out[k] = b[k].Dot(s)
+	}
+}
+
+func portableOuter(b *Block, p, q *Series, w float64) {
+	for k := range b {
+		b[k].Add(w*p[k], q)
+	}
+}
+
+func portableCombine(out *packed, weights *Long, rows *[Wide]packed) {
+	for i := range out {
+		sum := 0.0
+		for n, w := range weights {
+			sum += w * rows[n][i]
+		}
+		out[i] = sum
 	}
 }
 

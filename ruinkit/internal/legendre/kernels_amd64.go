@@ -8,6 +8,15 @@ package legendre
 func productAVX2(b, l, r *Block, w float64, n int)
 
 //go:noescape
+func applyAVX2(out *Series, b *Block, s *Series)
+
+//go:noescape
+func outerAVX2(b *Block, p, q *Series, w float64)
+
+//go:noescape
+func combineAVX2(out *packed, weights *Long, rows *[Wide]packed)
+
+//go:noescape
 func sumsAVX2(out *float64, n int, places, masses *Long, rise, fall *float64)
 
 //go:noescape

@@ -57,6 +57,94 @@ term:
 	VZEROUPPER
 	RET
 
+// DOT leaves four parts of the product of a row with the series in Y0, Y1 and X2.
+#define DOT(offset, parts) \
+	VMULPD      (offset+64)(SI), X2, X5    \
+	VFMADD231PD (offset+32)(SI), Y1, Y5    \
+	VMULPD      (offset+0)(SI), Y0, parts  \
+	VADDPD      Y5, parts, parts
+
+// func applyAVX2(out *Series, b *Block, s *Series)
+TEXT ·applyAVX2(SB), NOSPLIT, $0-24
+	MOVQ    out+0(FP), DI
+	MOVQ    b+8(FP), SI
+	MOVQ    s+16(FP), BX
+	VMOVUPD (BX), Y0
+	VMOVUPD 32(BX), Y1
+	VMOVUPD 64(BX), X2
+	MOVQ    $5, CX
+
+twoRows:
+	DOT(0, Y3)
+	DOT(80, Y4)
+	VHADDPD      Y4, Y3, Y3
+	VEXTRACTF128 $1, Y3, X4
+	VADDPD       X4, X3, X3
+	VMOVUPD      X3, (DI)
+	ADDQ         $160, SI
+	ADDQ         $16, DI
+	DECQ         CX
+	JNZ          twoRows
+	VZEROUPPER
+	RET
+
+// func outerAVX2(b *Block, p, q *Series, w float64)
+TEXT ·outerAVX2(SB), NOSPLIT, $0-32
+	MOVQ         b+0(FP), DI
+	MOVQ         p+8(FP), SI
+	MOVQ         q+16(FP), BX
+	VBROADCASTSD w+24(FP), Y14
+	VMULPD       (BX), Y14, Y3
+	VMULPD       32(BX), Y14, Y4
+	VMULPD       64(BX), X14, X5
+	XORQ         AX, AX
+
+row:
+	VBROADCASTSD (SI)(AX*8), Y14
+	VMOVAPD      Y3, Y0
+	VMOVAPD      Y4, Y1
+	VMOVAPD      X5, X2
+	ADDROW(0, Y0, Y1, X2)
+	ADDQ         $80, DI
+	INCQ         AX
+	CMPQ         AX, $10
+	JLT          row
+	VZEROUPPER
+	RET
+
+// func combineAVX2(out *packed, weights *Long, rows *[Wide]packed)
+TEXT ·combineAVX2(SB), NOSPLIT, $0-24
+	MOVQ out+0(FP), DI
+	MOVQ weights+8(FP), BX
+	MOVQ rows+16(FP), SI
+	VZEROALL
+	XORQ AX, AX
+
+row:
+	VBROADCASTSD (BX)(AX*8), Y8
+	VFMADD231PD  (SI), Y8, Y0
+	VFMADD231PD  32(SI), Y8, Y1
+	VFMADD231PD  64(SI), Y8, Y2
+	VFMADD231PD  96(SI), Y8, Y3
+	VFMADD231PD  128(SI), Y8, Y4
+	VFMADD231PD  160(SI), Y8, Y5
+	VFMADD231PD  192(SI), Y8, Y6
+	VFMADD231PD  224(SI), Y8, Y7
+	ADDQ         $256, SI
+	INCQ         AX
+	CMPQ         AX, $20
+	JLT          row
+	VMOVUPD      Y0, (DI)
+	VMOVUPD      Y1, 32(DI)
+	VMOVUPD      Y2, 64(DI)
+	VMOVUPD      Y3, 96(DI)
+	VMOVUPD      Y4, 128(DI)
+	VMOVUPD      Y5, 160(DI)
+	VMOVUPD      Y6, 192(DI)
+	VMOVUPD      Y7, 224(DI)
+	VZEROUPPER
+	RET
+
 // START loads four masses as the first terms of their recursions.
 #define START(offset, now, before) \
 	VMOVUPD offset(BX), now \

@@ -47,6 +47,22 @@ func TestVectorKernelsMatchThePortableOnes(t *testing.T) {
 			same(t, "product", got[k][:], want[k][:], 1e-14)
 		}
 	}
+	b, other := randomBlock(r), randomBlock(r)
+	var image Series
+	portableApply(&image, &b, &other[0])
+	same(t, "image", new(b.Apply(&other[0]))[:], image[:], 1e-14)
+	sum := b
+	portableOuter(&sum, &other[0], &other[1], -0.7)
+	b.AddOuter(-0.7, &other[0], &other[1])
+	for k := range b {
+		same(t, "outer product", b[k][:], sum[k][:], 1e-14)
+	}
+	var weights Long
+	var combined [2]packed
+	fill(r, weights[:])
+	combined[0].combine(&weights, &triangle()[0])
+	portableCombine(&combined[1], &weights, &triangle()[0])
+	same(t, "combination", combined[0][:], combined[1][:], 1e-14)
 	for n := 1; n <= Wide; n++ {
 		var places, masses, got, values Long
 		fill(r, places[:])
