@@ -84,17 +84,20 @@ func (k *Kernel) Between(g mesh.Mesh, i, j int) *legendre.Block {
 	if first {
 		far = &none
 	}
+	perWidth := 1 / source
 	for r := range b {
 		if k.Form == Slopes {
 			for m := range terms {
-				b[r][m] /= source
+				b[r][m] *= perWidth
 			}
 			b[r][terms-1] = near[r]
 			continue
 		}
-		b[r] = b[r].AgainstSlopes(-2 / source)
+		// P_m′ is the sum of (2n + 1)·P_n over n = m − 1, m − 3, …
+		row, even, odd := &b[r], near[r]-far[r], near[r]+far[r]
 		for m := 0; m < terms; m += 2 {
-			b[r][m], b[r][m+1] = b[r][m]+(near[r]-far[r]), b[r][m+1]+(near[r]+far[r])
+			odd -= float64(4*m+2) * perWidth * row[m]
+			row[m], row[m+1], even = even, odd, even-float64(4*m+6)*perWidth*row[m+1]
 		}
 	}
 	k.blocks[key] = b
