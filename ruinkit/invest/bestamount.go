@@ -20,8 +20,14 @@ type chooser struct {
 	least        float64     // the smallest capital at which to search
 	trial, known []float64
 
-	cell int // of the capital in hand
-	x    float64
+	cell    int // of the capital in hand
+	x, here float64
+}
+
+// take makes x the capital in hand.
+func (c *chooser) take(x float64) {
+	c.cell, c.x = c.j.Mesh.Find(x), x
+	c.here = c.j.In(c.cell, x)
 }
 
 func (sol *solution) chooser(old *Plan, tilt []float64) *chooser {
@@ -61,7 +67,7 @@ func (c *chooser) change(amounts []float64) float64 {
 	if t := c.market; !t.exact && c.x+amounts[0]*t.rule.returns[0] < 0 {
 		return t.at(c.j, c.cell, c.x, amounts)
 	}
-	return c.market.rule.change(c.j, c.cell, c.x, amounts)
+	return c.market.rule.change(c.j, c.cell, c.x, c.here, amounts)
 }
 
 func (c *chooser) along(ray []float64, total float64) float64 {
@@ -76,8 +82,8 @@ func (c *chooser) choose(x float64, amounts []float64) activeSet {
 	if x < c.least {
 		return c.extrapolate(x, amounts)
 	}
-	c.cell, c.x = c.j.Mesh.Find(x), x
-	here, limit := c.j.In(c.cell, x), c.Limit(x)
+	c.take(x)
+	here, limit := c.here, c.Limit(x)
 	slope, _ := c.j.Slopes(c.cell, x)
 	if !(-slope*max(x, c.scale) > 1e-9*here) {
 		_ = c.hold(c.old, x, amounts) // it was checked when it was evaluated
@@ -121,7 +127,7 @@ func (c *chooser) nearRuinFlags(amounts []float64) (k activeSet) {
 // descend improves a mix of stocks by Newton's method. Where a loss can reach the kink
 // of J at 0, that method would stall, so the kink is rounded off, less and less.
 func (c *chooser) descend(amounts []float64, limit float64) {
-	here, kink, widths := c.j.In(c.cell, c.x), 0.0, []float64{1}
+	kink, widths := 0.0, []float64{1}
 	if c.x+limit*floats.Min(c.market.rule.returns) < 0 {
 		below, _ := c.j.Slopes(ghosts-1, 0)
 		above, _ := c.j.Slopes(ghosts, 0)
@@ -133,7 +139,7 @@ func (c *chooser) descend(amounts []float64, limit float64) {
 			value: func(gain float64) float64 {
 				y := c.x + gain
 				rounding := width * width / (math.Sqrt(y*y+width*width) + math.Abs(y))
-				return c.j.In(c.j.Mesh.Landing(c.cell, c.x, gain), y) - here + kink*rounding
+				return c.j.In(c.j.Mesh.Landing(c.cell, c.x, gain), y) - c.here + kink*rounding
 			},
 			slopes: func(gain float64) (float64, float64) {
 				y, cell := c.x+gain, c.j.Mesh.Landing(c.cell, c.x, gain)
@@ -215,7 +221,7 @@ func (c *chooser) extrapolate(x float64, amounts []float64) activeSet {
 	}
 	fitLimit(amounts, c.Limit(x), k&full != 0)
 	// Along that line a loss may come to ruin, which it cannot if it shrinks with the capital.
-	if c.cell, c.x = c.j.Mesh.Find(x), x; c.change(amounts) > 1e-9*c.j.In(c.cell, x) {
+	if c.take(x); c.change(amounts) > 1e-9*c.here {
 		floats.ScaleTo(amounts, x/c.least, first)
 		return k &^ full
 	}
@@ -244,7 +250,7 @@ func (c *chooser) cannotPay(ray []float64, total float64) bool {
 			sum += w * c.j.In(c.j.Mesh.Landing(c.cell, c.x, gain), c.x+gain)
 		}
 	}
-	return sum > c.j.In(c.cell, c.x)
+	return sum > c.here
 }
 
 // search returns the best total for one mix of the stocks, and its change. The

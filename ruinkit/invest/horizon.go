@@ -52,7 +52,7 @@ func (s *solver) solveBefore(g mesh.Mesh, t task) (*solution, [][]piece, error) 
 		return nil, nil, err
 	}
 	zero, rate := g.Find(0), s.Rate+s.MarketRate
-	rows, r := make([]row, g.Cells()), &row{mesh: g, blocks: make([]block, g.Cells())}
+	rows, r := make([]row, g.Cells()), s.rows[0].on(g)
 	for i := range rows {
 		if i < zero {
 			r.reset(i)

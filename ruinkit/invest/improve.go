@@ -67,9 +67,9 @@ func (sol *solution) improve(old Plan, tilt []float64, accuracy, tolerance float
 	f := fitter{stocks: sol.stocks(), sample: c.choose, halvings: 22, most: 24}
 	f.regret = func(h holding, other []float64) float64 {
 		fitLimit(other, sol.Limit(h.x), h.active&full != 0)
-		c.cell, c.x = g.Find(h.x), h.x
+		c.take(h.x)
 		// The capital spends about 1/c per unit of its range, and each price jump costs the excess.
-		excess := (c.change(other)-c.change(h.amounts))/c.j.In(c.cell, h.x) - 1e-13
+		excess := (c.change(other)-c.change(h.amounts))/c.here - 1e-13
 		return excess * sol.MarketRate / sol.Premium / (tolerance / 20)
 	}
 	for i := ghosts; i < sol.trusted(); i++ {

@@ -149,18 +149,22 @@ func addLanding(r *row, rate float64, pc *piece, gain *power, start place, lengt
 	stretch := 2 / g.Width(i)
 	var tests, leaving, landing block // by node: a column of tests, and a row of the others
 	for n, s := range legendre.Gauss.X {
-		offset, p, q := start.offset+length*s, &leaving[n], &landing[n]
+		offset, weight := start.offset+length*s, rate*length*legendre.Gauss.W[n]
 		move, t := gain.At(pc.local(start.anchor+offset)), (start.anchor-g[i]+offset)*stretch-1
-		num.LegendreAt(p[:], t)
-		tests.SetColumn(n, rate*length*legendre.Gauss.W[n], p)
-		if j == i { // P_m(t + d) − P_m(t) by its own recursion, free of cancellation
-			d := move * stretch
-			q[1] = d
-			for m := 1; m+1 < terms; m++ {
-				q[m+1] = num.Rise[m]*((t+d)*q[m]+d*p[m]) - num.Fall[m]*q[m-1]
+		// Bonnet's recursion gives p = P_m(t), and q = P_m(u) at the place u of landing. Within
+		// the cell it gives q = P_m(t + d) − P_m(t) instead, free of cancellation.
+		p, q, d, u := 1.0, 0.0, move*stretch, t+move*stretch
+		if j != i {
+			q, d, u = 1, 0, 0
+			if j < g.Cells() {
+				u = min(max(2*(start.anchor-g[j]+offset+move)/g.Width(j)-1, -1), 1)
 			}
-		} else if j < g.Cells() {
-			num.LegendreAt(q[:], min(max(2*(start.anchor-g[j]+offset+move)/g.Width(j)-1, -1), 1))
+		}
+		var p0, q0 float64
+		for m := range terms {
+			tests[m][n], leaving[n][m], landing[n][m] = weight*p, p, q
+			rise, fall := num.Rise[m], num.Fall[m]
+			p, p0, q, q0 = rise*t*p-fall*p0, p, rise*u*q+(rise*d*p-fall*q0), q
 		}
 	}
 	if j != i {
@@ -241,16 +245,15 @@ func (t *marketTerm) visit(g mesh.Mesh, i int, toLeft, toRight, amount float64, 
 
 // at returns E J(x + ⟨θ, R⟩) − J(x), for x in cell i.
 func (t *marketTerm) at(f *mesh.Field, i int, x float64, amounts []float64) float64 {
-	sum := t.atoms.change(f, i, x, amounts)
+	sum := t.atoms.change(f, i, x, f.In(i, x), amounts)
 	if t.up.End+t.down.End > 0 {
 		t.visit(f.Mesh, i, x-f.Mesh[i], f.Mesh[i+1]-x, amounts[0], func(j int, weights series) { sum += weights.Dot(&f.Series[j]) })
 	}
 	return sum
 }
 
-// change returns E J(x + ⟨θ, R⟩) − J(x) over the outcomes, for x in cell i.
-func (o *outcomes) change(f *mesh.Field, i int, x float64, amounts []float64) (sum float64) {
-	here := f.In(i, x)
+// change returns E J(x + ⟨θ, R⟩) − J(x) over the outcomes, for x in cell i and here = J(x).
+func (o *outcomes) change(f *mesh.Field, i int, x, here float64, amounts []float64) (sum float64) {
 	for k, w := range o.weights {
 		gain := o.gain(k, amounts)
 		sum += w * (f.In(f.Mesh.Landing(i, x, gain), x+gain) - here)

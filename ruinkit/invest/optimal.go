@@ -49,7 +49,10 @@ func (m Model) optimal(start *Plan, opts []estimate.Option) (plan Plan, err erro
 	if err != nil {
 		return Plan{}, err
 	}
-	defer s.claims.Forget() // the plan keeps the solver, but needs no cache
+	defer func() { // the plan keeps the solver, but needs no cache
+		s.claims.Forget()
+		s.rows = [2]row{}
+	}()
 	if err := s.needMean(); err != nil {
 		return Plan{}, err
 	}

@@ -32,13 +32,14 @@ const (
 type solver struct {
 	Model
 	config.Settings
-	claims *tail.Kernel
+	claims *claimTerm
 	market *marketTerm
 	scale  float64 // a power of two near a typical claim
 	margin float64 // c − λ E Y
 	floor  float64 // the least probability that a task may ask about
 	fatal  float64 // P(Y > cZ)
 	work   int     // done so far, in products of blocks
+	rows   [2]row  // scratch
 	// summed says that the operator sums over the claims one by one, which spares the
 	// mesh from resolving the kink that each leaves in ψ.
 	summed bool
@@ -72,7 +73,7 @@ func (m Model) solver(plan Plan, deep bool, opts []estimate.Option) (s *solver, 
 		s.floor = smallest
 	}
 	claims := tail.OfClaims(m.Claims)
-	s.claims = tail.NewKernel(s.Context, claims, tail.Values, s.scale, 1e-12, 1e-6*s.Tolerance*s.floor)
+	s.claims = newClaimTerm(tail.NewKernel(s.Context, claims, tail.Values, s.scale, 1e-12, 1e-6*s.Tolerance*s.floor), m.layer())
 	_, continuous := claims.Continuous()
 	s.summed = !continuous && len(claims.Atoms) <= maxSummedAtoms
 	s.fatal = law.MGFSecant(m.Claims, -1/m.layer()) / m.layer()
@@ -156,6 +157,7 @@ func (s *solver) solve(t task) (*solution, error) {
 	layer := s.layer()
 	if t.horizon > 0 { // J is constant below −c·horizon
 		layer, t.rule = min(layer, s.Premium*t.horizon/12), bromwich.New(t.horizon, s.Settings)
+		s.claims.layer = math.Inf(1)
 	}
 	var best *solution
 	edges, rough, pass, tabulated := s.firstEdges(t, o), s.roughPlaces(t.stages), 0, 0
@@ -199,7 +201,7 @@ func (sol *solution) addLostTail(t task) error {
 		return nil
 	}
 	s := *sol.solver
-	s.claims = s.claims.Upper()
+	s.claims = newClaimTerm(s.claims.Upper(), s.claims.layer)
 	upper, _, err := s.solveOn(sol.j.Mesh, t)
 	if err != nil {
 		return err
@@ -291,7 +293,7 @@ func (sol *solution) assess(low []series, earlier []float64, rough []bool) {
 	for i := zero; i < len(j); i++ {
 		var claim series
 		for k := i; k >= 0; k-- {
-			b := sol.claims.Between(g, i, k)
+			b := sol.claims.between(g, i, k)
 			if b == nil {
 				break
 			}

@@ -17,6 +17,20 @@ type row struct {
 	first, last int
 }
 
+// on makes room in r for the cells of g.
+func (r *row) on(g mesh.Mesh) *row {
+	if r.mesh = g; len(r.blocks) < g.Cells() {
+		r.blocks = make([]block, g.Cells()*3/2)
+	}
+	return r
+}
+
+// set makes r a copy of another row.
+func (r *row) set(o *row) {
+	r.cell, r.first, r.last = o.cell, o.first, o.last
+	copy(r.blocks[o.first:], o.blocks[o.first:o.last+1])
+}
+
 // at returns the block of cell j, and brings it into use.
 func (r *row) at(j int) *block {
 	if j < r.first {
@@ -44,7 +58,7 @@ func addMass(b *block, weight float64) {
 func (s *solver) assemble(r *row, i int, pieces []piece) {
 	r.reset(i)
 	for j := i; j >= 0; j-- {
-		b := s.claims.Between(r.mesh, i, j)
+		b := s.claims.between(r.mesh, i, j)
 		if b == nil {
 			break
 		}
@@ -97,19 +111,17 @@ func (r *row) replaceGhosts() (constant series) {
 //	J_i + Σ upper[i][k]·J_{i+1+k} + constant[i] = 0.
 type elimination struct {
 	n        int
-	work     row
 	upper    [][]block
 	constant []series
 }
 
 func newElimination(rows, n int) *elimination {
-	return &elimination{n, row{blocks: make([]block, rows)}, make([][]block, rows), make([]series, rows)}
+	return &elimination{n, make([][]block, rows), make([]series, rows)}
 }
 
-func (e *elimination) add(r *row, constant series) {
-	w, i := &e.work, r.cell
-	w.first, w.last = r.first, r.last
-	copy(w.blocks[r.first:], r.blocks[r.first:r.last+1])
+// add takes the next row, and overwrites it.
+func (e *elimination) add(w *row, constant series) {
+	i := w.cell
 	for j := w.first; j < i; j++ {
 		for k := range e.upper[j] {
 			w.at(j+1+k).AddProduct(-1, &w.blocks[j], &e.upper[j][k], e.n)
@@ -141,7 +153,7 @@ type pair [2][]series
 
 // stationary returns J for a plan that is followed for ever.
 func (s *solver) stationary(g mesh.Mesh, plan [][]piece) (pair, error) {
-	r := &row{mesh: g, blocks: make([]block, g.Cells())}
+	r, twin := s.rows[0].on(g), s.rows[1].on(g)
 	high, low := newElimination(g.Cells(), terms), newElimination(g.Cells(), legendre.Low)
 	for i := ghosts; i < g.Cells(); i++ {
 		if err := s.Context.Err(); err != nil {
@@ -150,8 +162,9 @@ func (s *solver) stationary(g mesh.Mesh, plan [][]piece) (pair, error) {
 		s.assemble(r, i, plan[i])
 		r.addPremiums(s.Premium)
 		constant := r.replaceGhosts()
+		twin.set(r)
 		high.add(r, constant)
-		low.add(r, constant)
+		low.add(twin, constant)
 		s.work += (i - r.first + 1) * (len(high.upper[i]) + 10) // assembling a block costs about ten
 	}
 	return pair{high.solve(), low.solve()}, nil
@@ -162,7 +175,7 @@ func (s *solver) stationary(g mesh.Mesh, plan [][]piece) (pair, error) {
 // calls watch.
 func (s *solver) iterate(g mesh.Mesh, plan [][]piece, n int, j pair, watch func([]series)) error {
 	rows, inverses := make([]row, g.Cells()), make([][2]block, g.Cells())
-	r, rate := &row{mesh: g, blocks: make([]block, g.Cells())}, s.Rate+s.MarketRate
+	r, rate := s.rows[0].on(g), s.Rate+s.MarketRate
 	for i := ghosts; i < g.Cells(); i++ {
 		if err := s.Context.Err(); err != nil {
 			return err

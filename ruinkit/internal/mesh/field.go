@@ -10,24 +10,38 @@ import (
 type Field struct {
 	Mesh   Mesh
 	Series []legendre.Series
-	powers []legendre.Power
+	cells  []quickCell
+}
+
+// quickCell is a series in the form that is quickest to evaluate.
+type quickCell struct {
+	legendre.Power
+	from, stretch float64
+}
+
+func (c *quickCell) local(x float64) float64 {
+	if x < c.from {
+		return -1
+	}
+	return (x-c.from)*c.stretch - 1
 }
 
 // NewField returns the field with one series per cell. They must not change afterwards.
 func NewField(g Mesh, series []legendre.Series) *Field {
-	f := &Field{g, series, make([]legendre.Power, len(series))}
+	f := &Field{g, series, make([]quickCell, len(series))}
 	for i := range series {
-		f.powers[i] = series[i].Power()
+		f.cells[i] = quickCell{series[i].Power(), g[i], 2 / g.Width(i)}
 	}
 	return f
 }
 
 // In returns the value at x, which lies in cell i.
 func (f *Field) In(i int, x float64) float64 {
-	if i >= len(f.powers) {
+	if i >= len(f.cells) {
 		return 0
 	}
-	return f.powers[i].At(f.Mesh.Local(i, x))
+	c := &f.cells[i]
+	return c.At(c.local(x))
 }
 
 // At returns the value at x.
@@ -35,12 +49,12 @@ func (f *Field) At(x float64) float64 { return f.In(f.Mesh.Find(x), x) }
 
 // Slopes returns the first two derivatives at x, which lies in cell i.
 func (f *Field) Slopes(i int, x float64) (first, second float64) {
-	if i >= len(f.powers) {
+	if i >= len(f.cells) {
 		return 0, 0
 	}
-	stretch := 2 / f.Mesh.Width(i)
-	first, second = f.powers[i].Slopes(max((x-f.Mesh[i])*stretch-1, -1))
-	return first * stretch, second * stretch * stretch
+	c := &f.cells[i]
+	first, second = c.Slopes(c.local(x))
+	return first * c.stretch, second * c.stretch * c.stretch
 }
 
 // Step returns the step up from cell i of a piecewise polynomial to the next cell, and 0
