@@ -211,14 +211,16 @@ func (e *discountedEquation) beyond(accuracy float64, f func(t float64) (value, 
 		}
 	}
 	length := min(e.end, 1/e.root)
-	if e.final > 0 {
-		// Few digits do where the discount hides this part, and a lost tail has few to give.
-		accuracy = max(accuracy, min(1e-3, max(accuracy*math.Exp(e.root*(e.end-e.covered)), 100*e.claims.Loss.Noise/e.final)))
-		value, err = num.IntegrateTail(func(t float64) float64 { v, _ := f(t); return v }, 0, length, accuracy, breaks...)
-	}
+	g := num.Integrand{F: func(t float64) float64 { v, _ := f(t); return v }}
 	if e.claims.Loss.Lost() {
-		lost, _ := num.IntegrateTail(func(t float64) float64 { _, err := f(t); return err }, 0, length, 0.5)
-		err += lost
+		g.Noise = func(t float64) float64 { _, err := f(t); return err }
+		err, _ = num.Integrand{F: g.Noise}.IntegrateTail(0, length, 0.5)
+	}
+	if e.final > 0 {
+		// Few digits do where the discount hides this part.
+		accuracy = max(accuracy, min(1e-3, accuracy*math.Exp(e.root*(e.end-e.covered))))
+		sum, doubt := g.IntegrateTail(0, length, accuracy, breaks...)
+		value, err = sum, err+doubt
 	}
 	return value, err
 }

@@ -142,7 +142,7 @@ func (m Renewal) factorise(s config.Settings, top float64) (*factorisation, erro
 	f.smooth = !slices.ContainsFunc(f.fit(1000, 2000, 4), func(p laplace.Piece) bool { return p.Err > f.accuracy })
 
 	// For a very heavy tail this integral converges slowly, and is summed as a series.
-	low, gap := num.IntegrateTail(func(x float64) float64 { return imag(logarithm(1/x)) / x }, 1/f.lowest, 1/f.lowest, 1e-8)
+	low, gap := num.Integrand{F: func(x float64) float64 { return imag(logarithm(1/x)) / x }}.IntegrateTail(1/f.lowest, 1/f.lowest, 1e-8)
 	f.low = estimate.Value{X: low / math.Pi, Err: gap/math.Pi + 4*(claims.Err+waits.Err+num.Eps)*magnify}
 	return f, s.Context.Err()
 }

@@ -27,14 +27,15 @@ func Expect(l Law, f func(y float64) float64, breaks ...float64) float64 {
 	}
 	sum, size, loss, tolerance := 0.0, 0.0, lossOf(l), precision
 	doubt := loss.Effect(f)
-	if loss.Lost() { // no quadrature resolves the rounding
+	if loss.Lost() { // f may be made of the same survival function
 		tolerance = lostShare / 100
 	}
 	for _, h := range halves(l, breaks) {
-		part, _ := num.Integrate(func(s float64) float64 {
-			p := math.Exp(-s)
-			return f(h.at(p)) * p
-		}, h.depths[0], h.depths[len(h.depths)-1], tolerance, h.depths...)
+		g := num.Integrand{F: func(s float64) float64 { p := math.Exp(-s); return f(h.at(p)) * p }}
+		if grain := max(h.grain, loss.Noise); grain > 0 {
+			g.Noise = func(s float64) float64 { p := math.Exp(-s); return math.Abs(f(h.at(p+grain))-f(h.at(p))) * p }
+		}
+		part, _ := g.Integrate(h.depths[0], h.depths[len(h.depths)-1], tolerance, h.depths...)
 		sum, size = sum+part, size+math.Abs(part)
 	}
 	if !(doubt <= lostShare*size) {
@@ -59,20 +60,23 @@ func sumAtoms(l Law, f func(float64) float64) (sum float64, ok bool) {
 type half struct {
 	at     func(p float64) float64
 	depths []float64
+	grain  float64 // the rounding of p, if it is absolute
 }
 
 func halves(l Law, breaks []float64) [2]half {
 	breaks = slices.Concat(Breaks(l), breaks, []float64{0})
-	side := func(at, tail func(Law, float64) float64, last float64) half {
+	side := func(at, tail func(Law, float64) float64, last, grain float64) half {
 		depths := []float64{math.Ln2, 2, 4, 8, 14, 24, 36, 60, 120, 300, last}
 		for _, b := range breaks {
 			depths = append(depths, -math.Log(tail(l, math.Nextafter(b, math.Inf(-1)))), -math.Log(tail(l, b)))
 		}
 		depths = slices.DeleteFunc(depths, func(s float64) bool { return !(s >= math.Ln2 && s <= last) })
-		return half{func(p float64) float64 { return at(l, p) }, tidy(depths)}
+		return half{func(p float64) float64 { return at(l, p) }, tidy(depths), grain}
 	}
 	below, above := 36.0, float64(deepest) // the depths at which 1 − p and p leave float64
+	grain := num.Eps
 	if _, ok := l.(distribution); ok {
+		grain = 0
 		if lo, _ := Support(l); !math.IsInf(lo, -1) {
 			below = above
 		}
@@ -80,7 +84,7 @@ func halves(l Law, breaks []float64) [2]half {
 	if index, ok := TailIndex(l); ok {
 		above = min(above, max(2, 300*index)) // stop before y² overflows
 	}
-	return [2]half{side(Quantile, CDF, below), side(InverseSurvival, survival, above)}
+	return [2]half{side(Quantile, CDF, below, grain), side(InverseSurvival, survival, above, 0)}
 }
 
 // Nodes returns at most n rising values with positive weights that stand in for

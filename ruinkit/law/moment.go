@@ -170,7 +170,7 @@ func byParts(l Law, g func(float64) float64, slope func(x, tail float64) float64
 	below := func(x float64) float64 { return slope(-x, CDF(l, -x)) }
 	var part float64
 	if math.IsInf(lo, -1) {
-		part, _ = num.IntegrateTail(below, 0, spread(l), precision)
+		part, _ = num.Integrand{F: below}.IntegrateTail(0, spread(l), precision)
 	} else if lo < 0 {
 		mirrored := append(Breaks(l), Quantile(l, 1e-2), Quantile(l, 1e-6), Quantile(l, 1e-12))
 		for i := range mirrored {
@@ -194,11 +194,15 @@ func area(l Law, a, b float64, f func(x, tail float64) float64, breaks ...float6
 	if b <= a || start == 0 {
 		return 0
 	}
-	integrand := func(x float64) float64 {
-		if tail := survival(l, x); tail != 0 {
-			return f(x, tail)
+	weighted := func(x, tail float64) float64 {
+		if tail == 0 {
+			return 0
 		}
-		return 0
+		return f(x, tail)
+	}
+	integrand := num.Integrand{F: func(x float64) float64 { return weighted(x, survival(l, x)) }}
+	if loss := lossOf(l); loss.Lost() {
+		integrand.Noise = func(x float64) float64 { return math.Abs(weighted(x, min(loss.Noise, 2*survival(l, x)))) }
 	}
 	scale := max(InverseSurvival(l, start/2)-a, 1e-6*math.Abs(a))
 	breaks = append(breaks, Breaks(l)...)
@@ -209,17 +213,13 @@ func area(l Law, a, b float64, f func(x, tail float64) float64, breaks ...float6
 	for width := min(scale, b-a); width > max(100*math.Abs(a), 1e-9*scale) && !math.IsInf(width, 1); width /= 256 {
 		breaks = append(breaks, a+width/256)
 	}
-	tolerance := precision
-	if loss := lossOf(l); loss.Lost() { // no quadrature resolves the rounding
-		tolerance = max(precision, min(loss.Area(a, b)/(start*scale), 1e-8), min(8*loss.Noise/start, 0.1))
-	}
 	if math.IsInf(b, 1) {
-		sum, _ := num.IntegrateTail(integrand, a, scale, tolerance, breaks...)
+		sum, _ := integrand.IntegrateTail(a, scale, precision, breaks...)
 		return sum
 	}
 	for width := scale; width > 0 && a+width < b; width *= 4 {
 		breaks = append(breaks, a+width)
 	}
-	sum, _ := num.Integrate(integrand, a, b, tolerance, breaks...)
+	sum, _ := integrand.Integrate(a, b, precision, breaks...)
 	return sum
 }

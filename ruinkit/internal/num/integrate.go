@@ -39,8 +39,65 @@ func (r Rule) Apply(f func(float64) float64, a, b float64) float64 {
 	return sum * (b - a)
 }
 
-// A panel holds the rule's value on each half; err compares them with the whole.
-type panel struct{ a, b, left, right, err float64 }
+// Integrand is a function whose values may carry more than their own rounding.
+type Integrand struct {
+	F     func(float64) float64
+	Noise func(float64) float64 // unless nil, bounds the error of F, which no halving resolves
+}
+
+// panelNodes is the size of the Gauss rule on a panel.
+const panelNodes = 20
+
+// toStart holds the weights that extrapolate the polynomial through the nodes of that rule to 0.
+var toStart = sync.OnceValue(func() (weights [panelNodes]float64) {
+	xs := Legendre(panelNodes).X
+	for i, x := range xs {
+		weights[i] = 1
+		for _, other := range xs {
+			if other != x {
+				weights[i] *= other / (other - x)
+			}
+		}
+	}
+	return weights
+})
+
+// A panel holds the integrals of f and |f| from a to b. Their error has a part that
+// halving reduces, and a part from rounding.
+type panel struct{ a, b, value, size, err, noise float64 }
+
+// newPanel takes as its error the distance of f, just inside each end, from the polynomial
+// through the nodes. Half the sum of the two exceeds the error from a jump or a kink at any
+// place. A comparison of two Gauss rules would miss one between an end and its nearest node.
+func (g Integrand) newPanel(a, b float64) panel {
+	f, rule, weights, width := g.F, Legendre(panelNodes), toStart(), b-a
+	p := panel{a: a, b: b}
+	var left, right float64
+	for i, x := range rule.X {
+		y := f(a + width*x)
+		p.value, p.size = p.value+rule.W[i]*y, p.size+rule.W[i]*math.Abs(y)
+		left, right = left+weights[i]*y, right+weights[panelNodes-1-i]*y
+	}
+	p.value, p.size = p.value*width, p.size*width
+	inset := 8 * Eps * max(math.Abs(a), math.Abs(b)) // a break is known only to its rounding
+	if width < 256*inset {
+		p.noise = math.Abs(left-right) * width / 2
+		return p
+	}
+	for _, gap := range []float64{f(a+inset) - left, f(b-inset) - right} {
+		if gap = math.Abs(gap); gap < math.Inf(1) { // f may overflow at a singular end
+			p.err += gap * width / 2
+		}
+	}
+	rounding := 16*Eps*p.size + 2*inset*math.Abs(left-right)
+	if g.Noise != nil {
+		rounding += 2 * width * g.Noise(a+width/2)
+	}
+	if p.err <= rounding {
+		p.err, p.noise = 0, p.err
+	}
+	return p
+}
 
 type panels []panel
 
@@ -56,15 +113,21 @@ func (p *panels) Pop() any {
 
 // Integrate returns the integral of f over the finite range [a, b] and an
 // estimate of its absolute error. It halves the worst panel until the error is
-// below tol times the integral of |f|, or 2,000 panels were halved. Breaks are
-// places where f is not smooth, in any order; those outside (a, b) are ignored.
-// f is never evaluated at a, b or a break.
+// below tol times the integral of |f|, or has ceased to fall. Breaks are places
+// where f is not smooth, in any order; those outside (a, b) are ignored. They
+// save work: any other jump or kink is found by halving. f is never evaluated at
+// a, b or a break.
 func Integrate(f func(float64) float64, a, b, tol float64, breaks ...float64) (value, err float64) {
-	return integrate(f, a, b, tol, 0, breaks)
+	return Integrand{F: f}.Integrate(a, b, tol, breaks...)
+}
+
+// Integrate is the function [Integrate] for g.
+func (g Integrand) Integrate(a, b, tol float64, breaks ...float64) (value, err float64) {
+	return g.integrate(a, b, tol, 0, breaks)
 }
 
 // integrate stops also once the error is below floor.
-func integrate(f func(float64) float64, a, b, tol, floor float64, breaks []float64) (value, err float64) {
+func (g Integrand) integrate(a, b, tol, floor float64, breaks []float64) (value, err float64) {
 	if !(b > a) {
 		return 0, 0
 	}
@@ -77,47 +140,55 @@ func integrate(f func(float64) float64, a, b, tol, floor float64, breaks []float
 	slices.Sort(edges)
 	edges = slices.Compact(edges)
 
-	rule := Legendre(9)
 	var work panels
 	var size float64
-	add := func(a, b, whole float64) {
-		mid := a + (b-a)/2
-		p := panel{a: a, b: b, left: rule.Apply(f, a, mid), right: rule.Apply(f, mid, b)}
-		p.err = math.Abs(p.left + p.right - whole)
-		err += p.err
-		size += math.Abs(p.left) + math.Abs(p.right)
-		work = append(work, p)
+	add := func(a, b float64) {
+		p := g.newPanel(a, b)
+		err, size, work = err+p.err, size+p.size, append(work, p)
 		heap.Fix(&work, len(work)-1)
 	}
 	for i, hi := range edges[1:] {
-		add(edges[i], hi, rule.Apply(f, edges[i], hi))
+		add(edges[i], hi)
 	}
-	for n := 0; n < 2000 && err > max(max(tol, 4*Eps)*size, floor); n++ {
-		p := work[0]
-		if p.b-p.a < 1024*Eps*math.Abs(p.a) {
-			break
+	// Twice the panels halve the error of a staircase, but leave that of a noisy f as it is.
+	const firstReview, mostHalvings = 1 << 10, 1 << 17
+	review, reviewed := firstReview, math.Inf(1)
+	for n := 0; n < mostHalvings && work[0].err > 0 && err > max(tol*size, floor); n++ {
+		if n == review {
+			if err > reviewed/1.5 {
+				break
+			}
+			review, reviewed = 2*review, err
 		}
-		heap.Pop(&work)
-		err -= p.err
-		size -= math.Abs(p.left) + math.Abs(p.right)
+		p := heap.Pop(&work).(panel)
+		err, size = err-p.err, size-p.size
+		if p.err > 1e6*err { // that difference is mostly rounding
+			err = work.err()
+		}
 		mid := p.a + (p.b-p.a)/2
-		add(p.a, mid, p.left)
-		add(mid, p.b, p.right)
+		add(p.a, mid)
+		add(mid, p.b)
 	}
-	err = Eps * size
+	err = Eps*size + work.err()
 	for _, p := range work {
-		value += p.left + p.right
-		err += p.err
+		value, err = value+p.value, err+p.noise
 	}
 	return value, err
 }
 
-// IntegrateTail returns the integral of f over [a, ∞) and an estimate of its
+func (p panels) err() (sum float64) {
+	for i := range p {
+		sum += p[i].err
+	}
+	return sum
+}
+
+// IntegrateTail returns the integral of g over [a, ∞) and an estimate of its
 // absolute error. It takes panels that double in length, starting from scale,
-// the distance over which f changes. Once their values fall geometrically, as
+// the distance over which g changes. Once their values fall geometrically, as
 // in a power tail, the rest is summed as a series; if they never fall the
 // result is infinite.
-func IntegrateTail(f func(float64) float64, a, scale, tol float64, breaks ...float64) (value, err float64) {
+func (g Integrand) IntegrateTail(a, scale, tol float64, breaks ...float64) (value, err float64) {
 	end := a
 	if len(breaks) > 0 {
 		end = slices.Max(breaks)
@@ -128,7 +199,7 @@ func IntegrateTail(f func(float64) float64, a, scale, tol float64, breaks ...flo
 	}
 	var last, lastRest, size float64
 	for width := scale; a < 1e300 && width > 0; width *= 2 {
-		piece, e := integrate(f, a, a+width, tol, tol*size/16, breaks)
+		piece, e := g.integrate(a, a+width, tol, tol*size/16, breaks)
 		value, err, size = value+piece, err+e, size+math.Abs(piece)
 		if math.IsNaN(value) || math.IsInf(value, 0) {
 			return value, math.Inf(1)
@@ -140,7 +211,7 @@ func IntegrateTail(f func(float64) float64, a, scale, tol float64, breaks ...flo
 			rest = 0
 		}
 		if a >= end {
-			if math.Abs(rest) <= Eps*size {
+			if math.Abs(rest) <= Eps*size && staysBelow(g.F, a+width, width, max(tol, Eps)*size) {
 				return value, err + math.Abs(rest)
 			}
 			// Only far out is a steady ratio a power tail rather than a passing phase.
@@ -154,4 +225,17 @@ func IntegrateTail(f func(float64) float64, a, scale, tol float64, breaks ...flo
 		a, last, lastRest = a+width, piece, rest
 	}
 	return math.Copysign(math.Inf(1), value), math.Inf(1)
+}
+
+// staysBelow reports whether f beyond a, times the distance, is at most least at a few ever
+// farther places. A rare and very large claim shows only there.
+func staysBelow(f func(float64) float64, a, width, least float64) bool {
+	for d := width; d < 0x1p100*width && a+d < 1e300; d *= 16 {
+		if y := math.Abs(f(a + d)); !(y > 0 && y < math.Inf(1)) {
+			break
+		} else if y*d > least {
+			return false
+		}
+	}
+	return true
 }

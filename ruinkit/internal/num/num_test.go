@@ -47,6 +47,44 @@ func TestMinimize(t *testing.T) {
 	}
 }
 
+func integrateTail(f func(float64) float64, a, scale float64) (value, err float64) {
+	return Integrand{F: f}.IntegrateTail(a, scale, 1e-12)
+}
+
+func TestIntegralsFindJumpsAndKinksAnywhere(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for i := range 3000 {
+		at := r.Float64()
+		if i%2 == 0 { // beside the edge of some panel
+			at = min(math.Abs(float64(r.IntN(9))/8+math.Copysign(math.Pow(1e-12, at), r.NormFloat64())/16), 1)
+		}
+		for _, power := range []float64{0, 0.5, 1, 2} {
+			got, err := Integrate(func(x float64) float64 {
+				if x < at {
+					return math.Exp(x) + math.Pow(at-x, power)
+				}
+				return math.Exp(x)
+			}, 0, 1, 1e-13)
+			want := math.E - 1 + math.Pow(at, power+1)/(power+1)
+			if !(math.Abs(got-want) <= 2*err+16*Eps && err < 1e-12) {
+				t.Fatalf("power %v at %v: off by %g, stated %g", power, at, got-want, err)
+			}
+		}
+	}
+}
+
+func TestIntegralsEndAtNoise(t *testing.T) {
+	r, calls := rand.New(rand.NewPCG(1, 2)), 0
+	g := Integrand{F: func(x float64) float64 { calls++; return x + 1e-9*(r.Float64()-0.5) }}
+	for _, most := range []int{100_000, 22} {
+		calls = 0
+		if got, err := g.Integrate(0, 1, 1e-13); math.Abs(got-0.5) > err || err > 1e-8 || calls > most {
+			t.Errorf("%v ± %g after %d calls", got, err, calls)
+		}
+		g.Noise = func(float64) float64 { return 1e-9 }
+	}
+}
+
 func TestIntegrals(t *testing.T) {
 	power := func(p float64) func(float64) float64 { return func(x float64) float64 { return math.Pow(x, p) } }
 	check := func(name string, want float64) func(float64, float64) {
@@ -58,10 +96,12 @@ func TestIntegrals(t *testing.T) {
 	}
 	check("singular", 2)(Integrate(power(-0.5), 0, 1, 1e-12))
 	check("steps", 3)(Integrate(math.Floor, 0, 3, 1e-12, 2, 1, 7))
-	check("slow tail", 20)(IntegrateTail(power(-1.05), 1, 1, 1e-12))
-	check("two scales", 1e6+1)(IntegrateTail(func(x float64) float64 { return math.Exp(-x) + math.Exp(-x/1e6) }, 0, 1e6, 1e-12))
-	check("late peak", 1)(IntegrateTail(func(x float64) float64 { return math.Exp(-(x-50)*(x-50)) / math.SqrtPi }, 0, 1, 1e-12))
-	if got, _ := IntegrateTail(power(-1), 1, 1, 1e-12); !math.IsInf(got, 1) {
+	check("many steps", 499.5)(Integrate(func(x float64) float64 { return math.Floor(1000 * x) }, 0, 1, 1e-12))
+	check("rare and far", 1.001)(integrateTail(func(x float64) float64 { return math.Exp(-x) + 1e-20*math.Exp(-x/1e17) }, 0, 1))
+	check("slow tail", 20)(integrateTail(power(-1.05), 1, 1))
+	check("two scales", 1e6+1)(integrateTail(func(x float64) float64 { return math.Exp(-x) + math.Exp(-x/1e6) }, 0, 1e6))
+	check("late peak", 1)(integrateTail(func(x float64) float64 { return math.Exp(-(x-50)*(x-50)) / math.SqrtPi }, 0, 1))
+	if got, _ := integrateTail(power(-1), 1, 1); !math.IsInf(got, 1) {
 		t.Errorf("divergent integral gave %v", got)
 	}
 }

@@ -72,3 +72,25 @@ func SpreadMixture(r *rand.Rand) (claims, exact law.Law) {
 	exact = normalised(law.NewMixture(weights, law.Exponential{Rate: 1}, law.Exponential{Rate: 1 / middle}, law.Exponential{Rate: 1 / spread}))
 	return own(exact), exact
 }
+
+// Kinked draws a user's own claim law with mean 1 whose survival function has kinks, or
+// also jumps, that it does not declare, and an exact twin that does. They may lie anywhere,
+// or just beside a point at which a quadrature halves its range.
+func Kinked(r *rand.Rand, jumps bool) (claims, exact law.Law) {
+	body := law.Exponential{Rate: 1}
+	at := LogUniform(r, 0.01, 10)
+	if r.IntN(2) == 0 { // the ranges are made from the median, or from powers of two
+		at = []float64{math.Ln2, 1}[r.IntN(2)] * math.Exp2(float64(r.IntN(5)-2)) * (1 + math.Copysign(LogUniform(r, 1e-5, 1e-2), r.NormFloat64()))
+	}
+	var rough law.Law = law.Pareto{Shape: LogUniform(r, 3.2, 6), Scale: at}
+	switch kind := r.IntN(2); {
+	case jumps && kind == 0:
+		rough = law.NewDiscrete([]float64{at, at * LogUniform(r, 1, 5)}, nil)
+	case jumps:
+		rough = law.Limited{Law: body, Limit: at}
+	case kind == 0:
+		rough = law.Uniform{Min: at, Max: at * LogUniform(r, 1.001, 5)}
+	}
+	exact = normalised(law.NewMixture([]float64{1, LogUniform(r, 1e-6, 10)}, body, rough))
+	return own(exact), exact
+}
