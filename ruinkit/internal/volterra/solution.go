@@ -9,6 +9,7 @@ import (
 type Solution struct {
 	pieces  []piece
 	initial float64 // z(0)
+	doubt   float64 // its relative error, which no cell shows
 	end     float64 // where the last piece ends
 	last    float64 // the value there
 }
@@ -67,7 +68,7 @@ func (z *Solution) At(u float64) (value, err float64) {
 // Value is [Solution.At] for a z that may exceed 1.
 func (z *Solution) Value(u float64) (value, err float64) {
 	if u == 0 && len(z.pieces) > 0 {
-		return z.initial, z.initial * z.pieces[0].carried
+		return z.initial, z.initial * (z.pieces[0].carried + z.doubt)
 	}
 	if u > z.end {
 		value, err = z.Value(z.end)

@@ -75,12 +75,13 @@ func (c *cell) halves() [2]*cell {
 // run solves octave after octave. Each has the whole past as its one source.
 func (s *sweep) run() *Solution {
 	before := s.integral(0)
-	s.initial = before
-	if s.Forcing != nil {
-		s.initial, _ = s.Forcing.At(0)
-	}
-	if s.layer > 0 {
+	switch {
+	case s.layer > 0:
 		s.initial = s.Initial
+	case s.Forcing != nil:
+		s.initial, _ = s.Forcing.At(0)
+	default:
+		s.initial, s.doubt = before, stopLossAccuracy
 	}
 	s.last = s.initial
 	var past *cell

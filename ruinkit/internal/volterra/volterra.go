@@ -44,6 +44,9 @@ const (
 
 	negligible = 1e-300
 
+	// stopLossAccuracy is the relative error of the integrals of package law.
+	stopLossAccuracy = 1e-13
+
 	terms = legendre.Terms
 
 	// The costs of building a block and of trying a cell, in the units of num.Budget.
