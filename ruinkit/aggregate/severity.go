@@ -99,25 +99,14 @@ func (p *portfolio) smooth(q quantity, y float64) float64 {
 // fit returns polynomials for the continuous survival function between the edges.
 func (p *portfolio) fit(budget int, edges ...float64) []laplace.Piece {
 	f := func(y float64) complex128 { return complex(p.smooth(probability, y), 0) }
-	allowed := func(piece *laplace.Piece) float64 {
+	return laplace.Fit(f, edges, budget, func(piece *laplace.Piece) float64 {
+		if left, right := piece.CheckEnds(f); right > left*(1+1e-9)+1e-14 {
+			p.err = guard.First(p.err, guard.Invalid("Claims: Survival rises between %v and %v", piece.From, piece.To))
+		}
 		whole := p.claims.Survival(piece.From) / p.share
 		narrow := 4 * num.Eps * max(piece.From, p.median/100) / (piece.To - piece.From)
-		return max(whole*max(fitAccuracy, narrow), 2*p.loss.Noise/p.share, 1e-300)
-	}
-	// The function is monotone, so whatever the nodes miss shows at the ends.
-	missed := func(piece *laplace.Piece) float64 {
-		from, to := math.Nextafter(piece.From, piece.To), math.Nextafter(piece.To, 0)
-		left, right := real(f(from)), real(f(to))
-		if right > left*(1+1e-9)+1e-14 {
-			p.err = guard.First(p.err, guard.Invalid("Claims: Survival rises between %v and %v", from, to))
-		}
-		return max(piece.Err, math.Abs(real(piece.At(from))-left)/8, math.Abs(real(piece.At(to))-right)/8)
-	}
-	pieces := laplace.Fit(f, edges, budget, func(piece *laplace.Piece) float64 { return missed(piece) / allowed(piece) })
-	for i := range pieces {
-		pieces[i].Err = missed(&pieces[i])
-	}
-	return pieces
+		return piece.Err / max(whole*max(fitAccuracy, narrow), 2*p.loss.Noise/p.share, 1e-300)
+	})
 }
 
 // fitUpTo extends the fit by octaves, until it reaches y or the end of the law.

@@ -2,6 +2,7 @@ package laplace
 
 import (
 	"cmp"
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -33,6 +34,16 @@ func (p *Piece) At(x float64) (sum complex128) {
 	return sum
 }
 
+// CheckEnds widens Err by the distance from a real f just inside each end, where a jump
+// or a kink that the nodes miss shows. It returns the two values of f.
+func (p *Piece) CheckEnds(f func(float64) complex128) (left, right float64) {
+	inset := min(4*num.Eps*p.To, (p.To-p.From)/1000) // a break is known only to its rounding
+	from, to := p.From+inset, p.To-inset
+	left, right = real(f(from)), real(f(to))
+	p.Err = max(p.Err, math.Abs(real(p.At(from))-left)/8, math.Abs(real(p.At(to))-right)/8)
+	return left, right
+}
+
 func interpolate(f func(float64) complex128, from, to float64) Piece {
 	p, rule := Piece{From: from, To: to}, num.Legendre(Order)
 	// Projecting f less one of its values leaves no rounding on a flat piece.
@@ -54,12 +65,14 @@ func interpolate(f func(float64) complex128, from, to float64) Piece {
 
 // Fit interpolates f between the rising edges. It halves the piece with the
 // largest excess until none has an excess above 1, or it has halved budget times.
+// The function excess may widen the piece's Err.
 func Fit(f func(float64) complex128, edges []float64, budget int, excess func(*Piece) float64) []Piece {
 	var pieces []Piece
 	var excesses []float64
 	add := func(from, to float64) {
 		p := interpolate(f, from, to)
-		pieces, excesses = append(pieces, p), append(excesses, excess(&p))
+		excesses = append(excesses, excess(&p))
+		pieces = append(pieces, p)
 	}
 	for i := 1; i < len(edges); i++ {
 		add(edges[i-1], edges[i])

@@ -84,7 +84,7 @@ func newTail(l law.Law, reach, tilt float64) (*Tail, error) {
 	slices.Sort(edges)
 	// Where atoms are subtracted, or the law is 1 − CDF, the rounding is absolute.
 	const rounding = 8 * num.Eps
-	pieces := Fit(func(x float64) complex128 {
+	continuous := func(x float64) complex128 {
 		rest := l.Survival(x) - above[sort.SearchFloat64s(atoms, math.Nextafter(x, math.Inf(1)))]
 		if math.Abs(rest) < 1e-305 {
 			return 0
@@ -93,7 +93,9 @@ func newTail(l law.Law, reach, tilt float64) (*Tail, error) {
 			rest = math.Copysign(math.Exp(tilt*x+math.Log(math.Abs(rest))), rest)
 		}
 		return complex(rest, 0)
-	}, slices.Compact(edges), 1500, func(p *Piece) float64 {
+	}
+	pieces := Fit(continuous, slices.Compact(edges), 1500, func(p *Piece) float64 {
+		p.CheckEnds(continuous)
 		return p.Err / max(1e-13*p.Size*max(1, tilt*p.To/100), rounding, 1e-15*t.Median/(p.To-p.From))
 	})
 	area, gap := above[0]*t.Median, 0.0
