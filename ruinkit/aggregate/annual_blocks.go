@@ -42,6 +42,20 @@ func basis(t float64) (p legendre.Series) {
 	return p
 }
 
+// atNodes returns in row m the values of P_m at the Gauss nodes of a part of its cell, given as shares of the cell.
+func atNodes(start, width float64) (p legendre.Block) {
+	for n, at := range legendre.Gauss.X {
+		p[0][n], p[1][n] = 1, 2*(start+width*at)-1
+	}
+	for m := 1; m+1 < legendre.Terms; m++ {
+		rise, fall := num.Rise[m], num.Fall[m]
+		for n := range p[m] {
+			p[m+1][n] = rise*p[1][n]*p[m][n] - fall*p[m-1][n]
+		}
+	}
+	return p
+}
+
 // jump returns the means of P_r(u)·F̄(z − x) over the part of the target where z > x.
 func (o *operator) jump(target cell, x float64) (means legendre.Series) {
 	from, length := o.between(target.start, x), target.width*(1+o.Interest)
@@ -104,10 +118,14 @@ func (o *operator) slopes(target, source cell) *legendre.Block {
 		}
 		for k, weight := range moments.Values(&legendre.FinePlaces) {
 			z, x, extent := overlap(1 - kept/width*(1-legendre.Fine.X[k]))
-			for n, at := range legendre.Gauss.X {
-				p, q := basis(2*(z+extent*at)/length-1), basis(2*(x+extent*at)/source.width-1)
-				plain.AddOuter(weight*legendre.Fine.W[k]*legendre.Gauss.W[n]*(extent/length), &p, &q)
+			p, q := atNodes(z/length, extent/length), atNodes(x/source.width, extent/source.width)
+			var weighted legendre.Block
+			for m := range q {
+				for n, w := range legendre.Gauss.W {
+					weighted[n][m] = w * q[m][n]
+				}
 			}
+			plain.AddProduct(weight*legendre.Fine.W[k]*(extent/length), &p, &weighted, legendre.Terms)
 		}
 	}
 	first, last := o.between(target.start, source.end), o.between(target.end, source.start)
