@@ -95,7 +95,8 @@ func (a atoms) secants(theta, period, span float64, from, to int) []complex128 {
 	if onGrid {
 		n = int(math.Round(period / span))
 	}
-	if len(a)*len(sums) <= 20*n {
+	// On the grid the FFT has exact phases, whose rounding would otherwise grow with the frequency.
+	if len(a) <= 1 || len(a)*len(sums) <= 20*n && !onGrid {
 		for j := range sums {
 			sums[j] = a.secant(complex(theta, 2*math.Pi*float64(from+j)/period))
 		}

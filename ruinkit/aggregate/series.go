@@ -145,6 +145,9 @@ func taper(n int) (filter [laplace.Filters][]float64) {
 // waves calls visit with each of the terms, of which the first is the given one of the series, at x.
 func (w *series) waves(terms []term, first int, q quantity, x float64, visit func(j int, wave complex128)) {
 	cycles := (x - w.floor) / w.period
+	if w.span > 0 { // in half steps of the lattice the phases are exact
+		cycles = math.Round(2*(x-w.floor)/w.span) / math.Round(2*w.period/w.span)
+	}
 	turn, phase := cmplx.Rect(1, -2*math.Pi*cycles), complex128(0)
 	for j, t := range terms {
 		if phase *= turn; j%16 == 0 { // longer recurrences would gather rounding
