@@ -13,15 +13,29 @@ import (
 // chooser finds the amounts that minimise Tψ(x, θ), that is E J(x + ⟨θ, R⟩).
 type chooser struct {
 	*solver
-	j            *mesh.Field
-	old          *Plan       // kept where J is flat
-	rays         [][]float64 // mixes of the stocks along which to search, each with sum 1
-	spreads      []float64   // the mean size of each one's return
-	least        float64     // the smallest capital at which to search
-	trial, known []float64
+	j     *mesh.Field
+	old   *Plan   // kept where J is flat
+	rays  []ray   // along which to search
+	least float64 // the smallest capital at which to search
+	known []float64
 
 	cell    int // of the capital in hand
 	x, here float64
+}
+
+// ray is a mix of the stocks with the sum 1.
+type ray struct {
+	mix          []float64
+	returns      []float64 // in the outcomes of the market's rule
+	mean, spread float64   // of those, and of their sizes
+}
+
+func (t *marketTerm) ray(mix []float64) ray {
+	r := ray{mix, make([]float64, len(t.rule.weights)), floats.Dot(mix, t.means), t.rule.expect(mix, math.Abs)}
+	for k := range r.returns {
+		r.returns[k] = t.rule.gain(k, mix)
+	}
+	return r
 }
 
 // take makes x the capital in hand.
@@ -32,22 +46,20 @@ func (c *chooser) take(x float64) {
 
 func (sol *solution) chooser(old *Plan, tilt []float64) *chooser {
 	d := sol.stocks()
-	c := &chooser{solver: sol.solver, j: joined(sol.j), old: old, trial: make([]float64, d), known: make([]float64, d)}
+	c := &chooser{solver: sol.solver, j: joined(sol.j), old: old, known: make([]float64, d)}
 	if c.least = 1e-3 * c.scale; c.Credit > 0 {
 		c.least = min(c.least, 1e-3*c.layer())
 	}
 	for j := range d {
-		c.rays = append(c.rays, make([]float64, d))
-		c.rays[j][j] = 1
+		single := make([]float64, d)
+		single[j] = 1
+		c.rays = append(c.rays, c.market.ray(single))
 	}
 	if d > 1 {
-		c.rays = append(c.rays, slices.Repeat([]float64{1 / float64(d)}, d))
+		c.rays = append(c.rays, c.market.ray(slices.Repeat([]float64{1 / float64(d)}, d)))
 		if total := floats.Sum(tilt); total > 0 {
-			c.rays = append(c.rays, floats.ScaleTo(make([]float64, d), 1/total, tilt))
+			c.rays = append(c.rays, c.market.ray(floats.ScaleTo(make([]float64, d), 1/total, tilt)))
 		}
-	}
-	for _, ray := range c.rays {
-		c.spreads = append(c.spreads, c.market.rule.expect(ray, math.Abs))
 	}
 	return c
 }
@@ -70,11 +82,15 @@ func (c *chooser) change(amounts []float64) float64 {
 	return c.market.rule.change(c.j, c.cell, c.x, c.here, amounts)
 }
 
-func (c *chooser) along(ray []float64, total float64) float64 {
-	for j, share := range ray {
-		c.trial[j] = total * share
+// along is [chooser.change] for a total on a ray.
+func (c *chooser) along(r *ray, total float64) (sum float64) {
+	if !c.market.exact && c.x+total*r.returns[0] < 0 {
+		return c.change([]float64{total})
 	}
-	return c.change(c.trial)
+	for k, w := range c.market.rule.weights {
+		sum += w * (c.j.Moved(c.cell, c.x, total*r.returns[k]) - c.here)
+	}
+	return sum
 }
 
 // choose sets amounts to the best at capital x.
@@ -83,7 +99,7 @@ func (c *chooser) choose(x float64, amounts []float64) activeSet {
 		return c.extrapolate(x, amounts)
 	}
 	c.take(x)
-	here, limit := c.here, c.Limit(x)
+	here, limit := c.here, c.limit(x)
 	slope, _ := c.j.Slopes(c.cell, x)
 	if !(-slope*max(x, c.scale) > 1e-9*here) {
 		_ = c.hold(c.old, x, amounts) // it was checked when it was evaluated
@@ -91,17 +107,19 @@ func (c *chooser) choose(x float64, amounts []float64) activeSet {
 	}
 	clear(amounts)
 	best := -16 * num.Eps * here
-	for k, ray := range c.rays {
-		if total, value := c.search(ray, min(0.5*here/-slope/c.spreads[k], limit), limit); value < best {
+	for k := range c.rays {
+		r := &c.rays[k]
+		if total, value := c.search(r, min(0.5*here/-slope/r.spread, limit), limit); value < best {
 			best = value
-			floats.ScaleTo(amounts, total, ray)
+			floats.ScaleTo(amounts, total, r.mix)
 		}
 	}
 	// The scan can step over a narrow dip, but must not lose one that is known.
 	if _ = c.hold(c.old, x, c.known); c.change(c.known) < best-1e-11*here {
 		total := floats.Sum(c.known)
 		floats.Scale(1/total, c.known)
-		total, best = refine(func(total float64) float64 { return c.along(c.known, total) }, 0.9*total, total, min(1.1*total, limit))
+		r := c.market.ray(c.known)
+		total, best = refine(func(total float64) float64 { return c.along(&r, total) }, 0.9*total, total, min(1.1*total, limit))
 		floats.ScaleTo(amounts, total, c.known)
 	}
 	if k := c.tryExhausting(amounts, best+1e-11*here, limit); k != 0 {
@@ -139,7 +157,7 @@ func (c *chooser) descend(amounts []float64, limit float64) {
 			value: func(gain float64) float64 {
 				y := c.x + gain
 				rounding := width * width / (math.Sqrt(y*y+width*width) + math.Abs(y))
-				return c.j.In(c.j.Mesh.Landing(c.cell, c.x, gain), y) - c.here + kink*rounding
+				return c.j.Moved(c.cell, c.x, gain) - c.here + kink*rounding
 			},
 			slopes: func(gain float64) (float64, float64) {
 				y, cell := c.x+gain, c.j.Mesh.Landing(c.cell, c.x, gain)
@@ -163,7 +181,7 @@ func (c *chooser) tryExhausting(amounts []float64, best, limit float64) (k activ
 	}
 	for i, r := range c.market.rule.returns[:min(len(c.market.rule.returns), searchNodes)] {
 		if total := -c.x / r; r < 0 && total < limit {
-			if value := c.along(c.rays[0], total); value < best || math.Abs(amounts[0]-total) < 1e-5*total {
+			if value := c.along(&c.rays[0], total); value < best || math.Abs(amounts[0]-total) < 1e-5*total {
 				amounts[0], best, k = total, value, 1+activeSet(i+1)*exhausts
 			}
 		}
@@ -182,12 +200,11 @@ func refine(f func(float64) float64, below, at, above float64) (x, value float64
 
 // newton seeks the dip between two totals by the slopes of J, in a fifth of the steps
 // of [refine]. It gives up where the change is not smooth and convex.
-func (c *chooser) newton(ray []float64, below, total, above float64) (_ float64, found bool) {
-	rule := &c.market.rule
+func (c *chooser) newton(ray *ray, below, total, above float64) (_ float64, found bool) {
 	for range 6 {
 		var slope, bend float64
-		for k, w := range rule.weights {
-			r := rule.gain(k, ray)
+		for k, w := range c.market.rule.weights {
+			r := ray.returns[k]
 			if c.x+above*r < 0 {
 				return 0, false
 			}
@@ -219,7 +236,7 @@ func (c *chooser) extrapolate(x float64, amounts []float64) activeSet {
 			amounts[j] = max(a+(next[j]-a)*(x/c.least-1), 0)
 		}
 	}
-	fitLimit(amounts, c.Limit(x), k&full != 0)
+	fitLimit(amounts, c.limit(x), k&full != 0)
 	// Along that line a loss may come to ruin, which it cannot if it shrinks with the capital.
 	if c.take(x); c.change(amounts) > 1e-9*c.here {
 		floats.ScaleTo(amounts, x/c.least, first)
@@ -243,11 +260,11 @@ func activeAt(amounts []float64, limit float64) (k activeSet) {
 
 // cannotPay reports whether the losses of a holding outweigh all that it, or any
 // multiple of it, can gain.
-func (c *chooser) cannotPay(ray []float64, total float64) bool {
-	rule, sum := &c.market.rule, 0.0
-	for k, w := range rule.weights {
-		if gain := total * rule.gain(k, ray); gain <= 0 {
-			sum += w * c.j.In(c.j.Mesh.Landing(c.cell, c.x, gain), c.x+gain)
+func (c *chooser) cannotPay(ray *ray, total float64) bool {
+	sum := 0.0
+	for k, w := range c.market.rule.weights {
+		if gain := total * ray.returns[k]; gain <= 0 {
+			sum += w * c.j.Moved(c.cell, c.x, gain)
 		}
 	}
 	return sum > c.here
@@ -256,7 +273,7 @@ func (c *chooser) cannotPay(ray []float64, total float64) bool {
 // search returns the best total for one mix of the stocks, and its change. The
 // change is not convex, so it scans downwards from a total that is too large, and
 // refines every dip.
-func (c *chooser) search(ray []float64, top, limit float64) (total, best float64) {
+func (c *chooser) search(ray *ray, top, limit float64) (total, best float64) {
 	const shrink = 0.7
 	for n := 0; top < limit && !c.cannotPay(ray, top); n++ {
 		if top = min(2*top, limit); n == 40 {
@@ -264,10 +281,9 @@ func (c *chooser) search(ray []float64, top, limit float64) (total, best float64
 		}
 	}
 	f := func(total float64) float64 { return c.along(ray, total) }
-	profitable := floats.Dot(ray, c.market.means) > 0
 	above, at := top, top
 	before, now := math.Inf(1), f(top)
-	for n := 0; n < 8 || profitable && n < 120 && (best == 0 || now < before); n++ {
+	for n := 0; n < 8 || ray.mean > 0 && n < 120 && (best == 0 || now < before); n++ {
 		below := at * shrink
 		next := f(below)
 		if now <= before && now < next {

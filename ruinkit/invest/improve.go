@@ -66,7 +66,7 @@ func (sol *solution) improve(old Plan, tilt []float64, accuracy, tolerance float
 	g, c := sol.j.Mesh, sol.chooser(&old, tilt)
 	f := fitter{stocks: sol.stocks(), sample: c.choose, halvings: 22, most: 24}
 	f.regret = func(h holding, other []float64) float64 {
-		fitLimit(other, sol.Limit(h.x), h.active&full != 0)
+		fitLimit(other, sol.limit(h.x), h.active&full != 0)
 		c.take(h.x)
 		// The capital spends about 1/c per unit of its range, and each price jump costs the excess.
 		excess := (c.change(other)-c.change(h.amounts))/c.here - 1e-13
@@ -146,12 +146,12 @@ func (t *table) fill(x float64, amounts []float64) {
 		}
 		floats.ScaleTo(amounts, scale, t.far)
 		if t.near != nil {
-			left := max((floats.Sum(t.far)-t.model.Limit(x))/(floats.Sum(t.far)-floats.Sum(t.near)), 0)
+			left := max((floats.Sum(t.far)-t.model.limit(x))/(floats.Sum(t.far)-floats.Sum(t.near)), 0)
 			for j := range amounts {
 				amounts[j] += min(left, 1) * (t.near[j] - t.far[j])
 			}
 		}
-		fitLimit(amounts, t.model.Limit(x), false)
+		fitLimit(amounts, t.model.limit(x), false)
 		return
 	}
 	p := &t.pieces[sort.Search(len(t.pieces)-1, func(i int) bool { return t.pieces[i].to > x })]
@@ -160,7 +160,7 @@ func (t *table) fill(x float64, amounts []float64) {
 		return
 	}
 	p.fill(x, amounts)
-	fitLimit(amounts, t.model.Limit(x), p.active&full != 0)
+	fitLimit(amounts, t.model.limit(x), p.active&full != 0)
 }
 
 func (t *table) plan() Plan {

@@ -255,8 +255,7 @@ func (t *marketTerm) at(f *mesh.Field, i int, x float64, amounts []float64) floa
 // change returns E J(x + ⟨θ, R⟩) − J(x) over the outcomes, for x in cell i and here = J(x).
 func (o *outcomes) change(f *mesh.Field, i int, x, here float64, amounts []float64) (sum float64) {
 	for k, w := range o.weights {
-		gain := o.gain(k, amounts)
-		sum += w * (f.In(f.Mesh.Landing(i, x, gain), x+gain) - here)
+		sum += w * (f.Moved(i, x, o.gain(k, amounts)) - here)
 	}
 	return sum
 }

@@ -39,7 +39,10 @@ type Scenario struct {
 }
 
 // Limit returns the most that may be held in stocks at capital x.
-func (m Model) Limit(x float64) float64 {
+func (m Model) Limit(x float64) float64 { return m.limit(x) }
+
+// limit spares the inner loops a copy of the model.
+func (m *Model) limit(x float64) float64 {
 	switch {
 	case x < 0:
 		return 0

@@ -65,7 +65,7 @@ func (m Model) Capped(amounts ...float64) Plan {
 	}
 	return PortfolioFunc(len(amounts), func(x float64, held []float64) {
 		copy(held, amounts)
-		fitLimit(held, m.Limit(x), false)
+		fitLimit(held, m.limit(x), false)
 	}, breaks...)
 }
 
@@ -177,7 +177,7 @@ func (m *Model) admits(x float64, amounts []float64) error {
 		}
 		total += a
 	}
-	if limit := m.Limit(x); !(total <= limit*(1+1e-9)) {
+	if limit := m.limit(x); !(total <= limit*(1+1e-9)) {
 		return guard.Invalid("the plan is not admissible: at capital %.6g it holds %.6g, but Fraction and Credit allow %.6g", x, total, limit)
 	}
 	return nil

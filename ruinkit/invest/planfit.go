@@ -37,7 +37,12 @@ type holding struct {
 	active  activeSet
 }
 
-func (h holding) distance(o holding) float64 { return floats.Distance(h.amounts, o.amounts, 1) }
+func (h *holding) distance(o *holding) (sum float64) {
+	for j, a := range h.amounts {
+		sum += math.Abs(a - o.amounts[j])
+	}
+	return sum
+}
 
 // fitter cuts a plan into pieces, and locates its jumps on the way.
 type fitter struct {
@@ -77,15 +82,16 @@ func (f *fitter) split(p piece, left, right holding) {
 	for i, s := range legendre.Gauss.X {
 		samples[i+1] = f.at(min(max(p.from+(p.to-p.from)*s, left.x), right.x), store[i*f.stocks:(i+1)*f.stocks])
 	}
-	change, steepest := -1, 0
-	for i, h := range samples[:terms+1] {
-		next := samples[i+1]
-		f.size = max(f.size, floats.Sum(h.amounts), floats.Sum(next.amounts))
+	change, steepest, largest := -1, 0, 0.0
+	f.size = max(f.size, floats.Sum(left.amounts))
+	for i := range terms + 1 {
+		h, next := &samples[i], &samples[i+1]
+		f.size = max(f.size, floats.Sum(next.amounts))
 		if h.active != next.active {
 			change = i
 		}
-		if h.distance(next) > samples[steepest].distance(samples[steepest+1]) {
-			steepest = i
+		if step := h.distance(next); step > largest {
+			steepest, largest = i, step
 		}
 	}
 	coarse, miss := p.interpolate(&samples)
@@ -105,7 +111,7 @@ func (f *fitter) split(p piece, left, right holding) {
 		below = f.at((p.from+p.to)/2, nil)
 		above = below
 	}
-	jumps := below.distance(above) > 0.02*max(floats.Sum(below.amounts), floats.Sum(above.amounts))
+	jumps := below.distance(&above) > 0.02*max(floats.Sum(below.amounts), floats.Sum(above.amounts))
 	f.split(piece{from: p.from, to: above.x, jumps: p.jumps}, left, below)
 	if above.x < p.to {
 		f.split(piece{from: above.x, to: p.to, jumps: jumps}, above, right)
@@ -144,31 +150,36 @@ func (p *piece) interpolate(samples *[terms + 2]holding) (coarse piece, miss flo
 		s := legendre.Analysis.Apply(&values)
 		s[0] += samples[1].amounts[j]
 		p.amounts[j] = s.Power()
-		miss += s.Top()
+		ends := 0.0
+		for _, h := range [2]*holding{&samples[0], &samples[terms+1]} {
+			ends += math.Abs(p.amounts[j].At(p.local(h.x)) - h.amounts[j])
+		}
+		// The ends are no nodes. If they are met to rounding, the plan is itself such a
+		// polynomial, as in a table, and its highest terms are no error.
+		if miss += ends; !(ends <= 1e-13*s[0]) {
+			miss += s.Top()
+		}
 		clear(s[legendre.Low:])
 		coarse.amounts[j] = s.Power()
-		for _, h := range [2]holding{samples[0], samples[terms+1]} {
-			miss += math.Abs(p.amounts[j].At(p.local(h.x)) - h.amounts[j])
-		}
 	}
 	return coarse, miss
 }
 
 // locate closes in on a change of the active constraints, or else on a jump, between two samples.
 func (f *fitter) locate(below, above holding) (_, _ holding, found bool) {
-	step := below.distance(above)
+	step := below.distance(&above)
 	for range f.halvings {
 		mid := f.at((below.x+above.x)/2, nil)
 		lower := mid.active != below.active
 		if below.active == above.active {
-			lower = below.distance(mid) > mid.distance(above)
+			lower = below.distance(&mid) > mid.distance(&above)
 		}
 		if lower {
 			above = mid
 		} else {
 			below = mid
 		}
-		if below.active == above.active && below.distance(above) < 0.3*step {
+		if below.active == above.active && below.distance(&above) < 0.3*step {
 			return below, above, false
 		}
 	}

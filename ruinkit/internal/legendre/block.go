@@ -10,13 +10,6 @@ import (
 // Block is a linear map between series, held row by row.
 type Block [Terms]Series
 
-// Add adds w·o to b.
-func (b *Block) Add(w float64, o *Block) {
-	for k := range b {
-		b[k].Add(w, &o[k])
-	}
-}
-
 // SetColumn sets column n of b to w·s.
 func (b *Block) SetColumn(n int, w float64, s *Series) {
 	for k := range b {

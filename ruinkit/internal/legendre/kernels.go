@@ -14,6 +14,15 @@ func (b *Block) AddProduct(w float64, l, r *Block, n int) {
 	}
 }
 
+// Add adds w·o to b.
+func (b *Block) Add(w float64, o *Block) {
+	if num.AVX2 {
+		addAVX2(b, o, w)
+	} else {
+		portableAdd(b, o, w)
+	}
+}
+
 // Apply returns b·s.
 func (b *Block) Apply(s *Series) (out Series) {
 	if num.AVX2 {
@@ -70,6 +79,12 @@ func portableProduct(b, l, r *Block, w float64, n int) {
 			sum.Add(v, &r[m])
 		}
 		b[k].Add(w, &sum)
+	}
+}
+
+func portableAdd(b, o *Block, w float64) {
+	for k := range b {
+		b[k].Add(w, &o[k])
 	}
 }
 

@@ -8,6 +8,9 @@ package legendre
 func productAVX2(b, l, r *Block, w float64, n int)
 
 //go:noescape
+func addAVX2(b, o *Block, w float64)
+
+//go:noescape
 func applyAVX2(out *Series, b *Block, s *Series)
 
 //go:noescape

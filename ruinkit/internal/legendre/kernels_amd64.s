@@ -57,6 +57,23 @@ term:
 	VZEROUPPER
 	RET
 
+// func addAVX2(b, o *Block, w float64)
+TEXT ·addAVX2(SB), NOSPLIT, $0-24
+	MOVQ         b+0(FP), DI
+	MOVQ         o+8(FP), SI
+	VBROADCASTSD w+16(FP), Y14
+	XORQ         AX, AX
+
+four:
+	VMOVUPD     (SI)(AX*8), Y0
+	VFMADD213PD (DI)(AX*8), Y14, Y0
+	VMOVUPD     Y0, (DI)(AX*8)
+	ADDQ        $4, AX
+	CMPQ        AX, $100
+	JLT         four
+	VZEROUPPER
+	RET
+
 // DOT leaves four parts of the product of a row with the series in Y0, Y1 and X2.
 #define DOT(offset, parts) \
 	VMULPD      (offset+64)(SI), X2, X5    \

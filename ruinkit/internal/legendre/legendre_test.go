@@ -54,8 +54,10 @@ func TestVectorKernelsMatchThePortableOnes(t *testing.T) {
 	sum := b
 	portableOuter(&sum, &other[0], &other[1], -0.7)
 	b.AddOuter(-0.7, &other[0], &other[1])
+	portableAdd(&sum, &other, 0.3)
+	b.Add(0.3, &other)
 	for k := range b {
-		same(t, "outer product", b[k][:], sum[k][:], 1e-14)
+		same(t, "sum with an outer product and a block", b[k][:], sum[k][:], 1e-14)
 	}
 	var weights Long
 	var combined [2]packed

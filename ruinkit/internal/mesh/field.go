@@ -44,6 +44,15 @@ func (f *Field) In(i int, x float64) float64 {
 	return c.At(c.local(x))
 }
 
+// Moved returns the value at x + move, for x in cell i.
+func (f *Field) Moved(i int, x, move float64) float64 {
+	if i = f.Mesh.Landing(i, x, move); i >= len(f.cells) {
+		return 0
+	}
+	c := &f.cells[i]
+	return c.At(c.local(x + move))
+}
+
 // At returns the value at x.
 func (f *Field) At(x float64) float64 { return f.In(f.Mesh.Find(x), x) }
 
