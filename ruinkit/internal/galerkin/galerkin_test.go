@@ -84,6 +84,35 @@ func TestKnownSolutions(t *testing.T) {
 	}
 }
 
+// A drift that starts like a root, where the variance sets in, leaves an error at all
+// capitals that falls about like 1/terms.
+func TestErrorCoversSlowConvergence(t *testing.T) {
+	for _, c := range []struct{ variance, power float64 }{{3, 0.5}, {10, 0.5}, {5, 0.25}} {
+		e := Equation{
+			Rates: []float64{1}, Claims: law.Exponential{Rate: 1},
+			Drift:     func(_ int, u float64) float64 { return 1.5 + 3*math.Pow(u/(1+u), c.power) },
+			Diffusion: func(u float64) float64 { return c.variance * u / (1 + u) },
+		}
+		solve := func(tolerance float64) *Solution {
+			settings, _ := guard.Options(tolerance, nil)
+			s, err := e.Ruin(10, settings)
+			if s == nil { // a best attempt will do, since it states its error
+				t.Fatalf("%v: %v", c, err)
+			}
+			return s
+		}
+		fine := solve(1e-8)
+		for _, tolerance := range []float64{1e-2, 1e-3} {
+			for rough, u := solve(tolerance), 0.0; u < 10; u = 4*u + 1e-3 {
+				want, doubt := fine.At(0, u)
+				if p, bound := rough.At(0, u); !(math.Abs(p-want)+doubt <= bound) {
+					t.Errorf("%v at tolerance %v: ψ(%v) = %.7g ± %.2g, want %.7g", c, tolerance, u, p, bound, want)
+				}
+			}
+		}
+	}
+}
+
 // Many equal regimes have the solution of one, and start from the mesh of their average.
 func TestManyRegimes(t *testing.T) {
 	e := Equation{Rates: slices.Repeat([]float64{1}, manyRegimes), Drift: func(int, float64) float64 { return 2 }, Claims: law.Exponential{Rate: 1}}

@@ -147,11 +147,7 @@ func (p *problem) assess(best pass, solve method) (s *Solution, worst, lost floa
 		for i, level := range p.levels(best, p.mesh[k+1]) {
 			psi := best.values[i]
 			loss := 2 * psi[k].Distance(&upper.values[i][k])
-			err := mesh.Error(psi, low.values[i], k)
-			if k == 0 && p.diffusion(0) == 0 && p.diffusion(p.mesh[1]) > 0 { // where a volatility sets in, the error may fall only like 1/terms
-				err *= float64(p.terms) / 4
-			}
-			err += loss + p.sumErr(best, i, k) + best.farErr + 2e-13*math.Abs(psi[k][0])
+			err := mesh.Error(psi, low.values[i], k) + loss + p.sumErr(best, i, k) + best.farErr + 2e-13*math.Abs(psi[k][0])
 			s.errs[i] = append(s.errs[i], err)
 			if p.wanted(k) {
 				worst, lost = max(worst, err/level), max(lost, loss/level)

@@ -12,9 +12,10 @@ import (
 	"example.org/ruin/ruinkit/internal/num"
 )
 
-// rounding is the relative error of the claim term. The solve that measures the
-// error raises the rates by as much, and so shows how a thin loading magnifies it.
-const rounding = 5e-14
+// rounding stands for the relative error of the claim term, 1e-13. The solve that measures
+// the error raises the rates by it, and so shows how a thin loading magnifies it; the
+// estimate of package mesh then counts that change at least four times.
+const rounding = 2.5e-14
 
 // sweep solves the boundary-value problem by Riccati's method (U. M. Ascher, R. M. M.
 // Mattheij and R. D. Russell, Numerical Solution of Boundary Value Problems for Ordinary

@@ -89,6 +89,11 @@ func Roughness(series []legendre.Series, i, terms int) float64 {
 }
 
 // Error estimates the whole error in cell i, given the solution with two terms less.
+//
+// Where the solution is smooth, the two differ in their highest terms and hardly in their
+// means. A difference of the means has come from a singularity, perhaps far away, whose
+// effect may fall only like 1/terms. What remains of it is then Low/2 times the difference.
 func Error(series, low []legendre.Series, i int) float64 {
-	return 2 * (series[i].Distance(&low[i]) + largerStep(series, i))
+	slow := (legendre.Low/2 - 1) * math.Abs(series[i][0]-low[i][0]) // Distance counts it once
+	return 2 * (series[i].Distance(&low[i]) + slow + largerStep(series, i))
 }
