@@ -50,6 +50,7 @@ func (b Block) Inverse(n int) Block {
 }
 
 // packed holds those entries (k, m) of a block with m ≤ k for which k + m has one parity, row by row.
+// There are 30 or 25 of them; the rest pads them to whole vectors.
 type packed [32]float64
 
 // triangle[(k+m)%2][n] holds in entry (k, m) the integral of (2n+1) P_k(x) P_m(y) P_n(x − y)

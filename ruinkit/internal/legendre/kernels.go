@@ -101,12 +101,12 @@ func portableOuter(b *Block, p, q *Series, w float64) {
 }
 
 func portableCombine(out *packed, weights *Long, rows *[Wide]packed) {
-	for i := range out {
-		sum := 0.0
+	for i := 0; i+Terms <= len(out); i += Terms { // the rest is padding
+		var sum Series
 		for n, w := range weights {
-			sum += w * rows[n][i]
+			sum.Add(w, (*Series)(rows[n][i:]))
 		}
-		out[i] = sum
+		copy(out[i:], sum[:])
 	}
 }
 
