@@ -89,12 +89,7 @@ func (s *solution) at(u float64) (psi, err float64) {
 	if s.certain() {
 		return 1, 0
 	}
-	for i, w := range s.weights {
-		if w > 0 {
-			p, e := s.given.At(i, u)
-			psi, err = psi+w*p, err+w*e
-		}
-	}
+	psi, err = s.given.Mean(s.weights, u)
 	return min(psi+s.doomed, 1), err + 1e-13*s.doomed
 }
 

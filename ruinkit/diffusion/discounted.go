@@ -8,6 +8,7 @@ import (
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
@@ -38,12 +39,10 @@ func (m Model) DiscountedBound(us []float64, opts ...estimate.Option) (bound est
 	if err != nil {
 		return bound, err
 	}
-	bound = newCurve(us, "Lundberg bound")
-	for i, u := range us {
+	return curve.Of(us, "Lundberg bound", func(u float64) (float64, float64) {
 		fall := min(min(exponent, math.MaxFloat64)*u, 1e3)
-		bound.P[i], bound.Err[i] = exponential(-fall, 1e-10*fall)
-	}
-	return bound, nil
+		return exponential(-fall, 1e-10*fall)
+	}), nil
 }
 
 // DiscountedBoundBefore is [Model.DiscountedBound] for ruin before the horizon:
@@ -126,7 +125,7 @@ func (d *dynamics) lundberg() (float64, error) {
 }
 
 func (d *dynamics) discountedBound(horizon float64, us []float64, settings config.Settings) (estimate.Curve, error) {
-	curve := newCurve(us, "Theorem 4.3, minimised over δ")
+	bound := curve.New(us, "Theorem 4.3, minimised over δ")
 	done := make([]bool, len(us))
 	intervals := 128
 	if !d.steadyPayment() {
@@ -144,15 +143,15 @@ func (d *dynamics) discountedBound(horizon float64, us []float64, settings confi
 			}
 			delta, rough, gap := bestDelta(func(delta float64) float64 { return coarse(delta) - delta*u }, 0.1/d.money, settings.Tolerance/4)
 			exponent := fine(delta) - delta*u
-			curve.P[i], curve.Err[i] = exponential(exponent, min(math.Abs(exponent-rough), 1e3)+gap+1e-13*delta*u)
-			done[i] = curve.Err[i] <= settings.Tolerance*curve.P[i] || curve.Err[i] < 1e-300
+			bound.P[i], bound.Err[i] = exponential(exponent, min(math.Abs(exponent-rough), 1e3)+gap+1e-13*delta*u)
+			done[i] = bound.Err[i] <= settings.Tolerance*bound.P[i] || bound.Err[i] < 1e-300
 		}
 		if !slices.Contains(done, false) {
-			return curve, nil
+			return bound, nil
 		}
 		coarse = fine
 	}
-	return curve, fmt.Errorf("%w: the integral of K over time has not settled at the capital %g", estimate.ErrTolerance, us[slices.Index(done, false)])
+	return bound, fmt.Errorf("%w: the integral of K over time has not settled at the capital %g", estimate.ErrTolerance, us[slices.Index(done, false)])
 }
 
 // bestDelta minimises the logarithm of a bound: a convex function of δ ≥ 0 that

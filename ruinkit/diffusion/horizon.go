@@ -2,6 +2,7 @@ package diffusion
 
 import (
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 )
 
@@ -23,7 +24,7 @@ func (m Model) RuinBefore(horizon float64, us []float64, opts ...estimate.Option
 	d.needHomogeneous("SimulateBefore")
 	claims := d.paid()
 	if horizon == 0 || d.safe(claims) {
-		return newCurve(us, trivialMethod(0)), nil
+		return curve.New(us, trivialMethod(0)), nil
 	}
 	for _, x := range d.scanReserves()[1:] {
 		if b, s := d.local(x); s == 0 && b <= 0 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/sim"
@@ -60,17 +61,17 @@ func (m Model) simulateBound(rate RateFunction, horizon float64, us []float64, p
 	}
 	g.terms(g.at(0), us[0]) // fails unless Hypothesis A holds
 	e, power, method := g.boundExperiment(horizon, us, printed)
-	curve := newCurve(us, method)
+	bound := curve.New(us, method)
 	var err error
 	for i, mean := range e.means(settings, opts) {
 		root := func(x float64) float64 { return math.Pow(min(1, max(0, x)), power) }
-		curve.P[i] = root(mean.X)
-		curve.Err[i] = max(root(mean.X+mean.Err)-curve.P[i], curve.P[i]-root(mean.X-mean.Err))
+		bound.P[i] = root(mean.X)
+		bound.Err[i] = max(root(mean.X+mean.Err)-bound.P[i], bound.P[i]-root(mean.X-mean.Err))
 		if mean.X < 1 && mean.Err > mean.X/2 {
 			err = fmt.Errorf("%w: at the capital %g the mean of exp(sup K) rests on a few paths, and may be infinite", estimate.ErrTolerance, us[i])
 		}
 	}
-	return curve, err
+	return bound, err
 }
 
 // boundExperiment returns the experiment whose mean, raised to the power, is the bound.
@@ -106,7 +107,7 @@ func (d *dynamics) bestRandomBound(horizon float64, us []float64, opts []estimat
 	}
 	d.needExponentialBound()
 	settings := must(guard.Options(defaultTolerance, opts))
-	curve := newCurve(us, "")
+	bound := curve.New(us, "")
 	var missed error
 	for i := range us {
 		delta, _, _ := bestDelta(func(delta float64) float64 {
@@ -120,13 +121,12 @@ func (d *dynamics) bestRandomBound(horizon float64, us []float64, opts []estimat
 			}
 			return math.Log(sum / deltaPaths)
 		}, 0.1/d.money, 0.02)
-		bound, err := d.simulateBound(Discounted(delta), horizon, us[i:i+1], false, opts)
-		if bound.P == nil {
-			return bound, err
+		one, err := d.simulateBound(Discounted(delta), horizon, us[i:i+1], false, opts)
+		if one.P == nil {
+			return one, err
 		}
 		missed = guard.First(missed, err)
-		curve.P[i], curve.Err[i] = bound.P[0], bound.Err[0]
-		curve.Method = bound.Method
+		bound.P[i], bound.Err[i], bound.Method = one.P[0], one.Err[0], one.Method
 	}
-	return curve, missed
+	return bound, missed
 }

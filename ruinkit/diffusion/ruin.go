@@ -7,6 +7,7 @@ import (
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/galerkin"
 	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/internal/tail"
@@ -61,11 +62,7 @@ func (d *dynamics) ruin(us []float64, settings config.Settings) (estimate.Curve,
 	d.needHomogeneous("SimulateBefore")
 	claims := d.paid()
 	if p, known := d.trivialRuin(claims); known {
-		curve := newCurve(us, trivialMethod(p))
-		for i := range curve.P {
-			curve.P[i] = p
-		}
-		return curve, nil
+		return curve.Of(us, trivialMethod(p), func(float64) (float64, float64) { return p, 0 }), nil
 	}
 	origin := d.certainRuinBelow(claims != nil)
 	above := make([]float64, len(us))
@@ -76,20 +73,20 @@ func (d *dynamics) ruin(us []float64, settings config.Settings) (estimate.Curve,
 	if solution == nil {
 		return estimate.Curve{}, err
 	}
-	curve := solution.Curve([]float64{1}, above)
+	psi := solution.Curve([]float64{1}, above)
 	for i, u := range us {
-		if curve.U[i] = u; u < origin {
-			curve.P[i], curve.Err[i] = 1, 0
+		if psi.U[i] = u; u < origin {
+			psi.P[i], psi.Err[i] = 1, 0
 		}
 	}
-	return curve, vouch(curve, settings, err)
+	return psi, vouch(psi, settings, err)
 }
 
 // vouch widens the errors of a curve to the finest tolerance. It returns the solver's
 // error, or else one for a tolerance below that.
-func vouch(curve estimate.Curve, settings config.Settings, err error) error {
-	for i, p := range curve.P {
-		curve.Err[i] = max(curve.Err[i], finestTolerance*p)
+func vouch(psi estimate.Curve, settings config.Settings, err error) error {
+	for i, p := range psi.P {
+		psi.Err[i] = max(psi.Err[i], finestTolerance*p)
 	}
 	if err == nil && settings.Tolerance < finestTolerance {
 		return fmt.Errorf("%w: the solver vouches for a relative %g at best", estimate.ErrTolerance, finestTolerance)

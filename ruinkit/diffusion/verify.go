@@ -8,6 +8,7 @@ import (
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
+	"example.org/ruin/ruinkit/internal/curve"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
 )
@@ -120,11 +121,7 @@ func (g *generator) describe(region Region) string {
 
 // bound returns exp(k − I(0, u)), where k is known to within slack.
 func (g *generator) bound(k, slack float64, us []float64, method string) estimate.Curve {
-	curve := newCurve(us, method)
-	for i, u := range us {
-		curve.P[i], curve.Err[i] = exponential(k-g.value(0, u), slack)
-	}
-	return curve
+	return curve.Of(us, method, func(u float64) (float64, float64) { return exponential(k-g.value(0, u), slack) })
 }
 
 // exponential returns min(1, exp(x)) and its error, for an x known to within slack.
@@ -132,10 +129,6 @@ func exponential(x, slack float64) (p, err float64) {
 	slack += 4 * num.Eps * min(1+math.Abs(x), 1e3)
 	p = math.Exp(min(0, x))
 	return p, max(math.Exp(min(0, x+slack))-p, p-math.Exp(min(0, x-slack)))
-}
-
-func newCurve(us []float64, method string) estimate.Curve {
-	return estimate.Curve{U: slices.Clone(us), P: make([]float64, len(us)), Err: make([]float64, len(us)), Method: method}
 }
 
 // share returns the drift as a fraction of the terms that make it up.

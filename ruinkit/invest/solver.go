@@ -37,7 +37,6 @@ type solver struct {
 	scale  float64 // a power of two near a typical claim
 	margin float64 // c − λ E Y
 	floor  float64 // the least probability that a task may ask about
-	fatal  float64 // P(Y > cZ)
 	work   int     // done so far, in products of blocks
 	rows   [2]row  // scratch
 	// summed says that the operator sums over the claims one by one, which spares the
@@ -76,7 +75,6 @@ func (m Model) solver(plan Plan, deep bool, opts []estimate.Option) (s *solver, 
 	s.claims = newClaimTerm(tail.NewKernel(s.Context, claims, tail.Values, s.scale, 1e-12, 1e-6*s.Tolerance*s.floor), m.layer())
 	_, continuous := claims.Continuous()
 	s.summed = !continuous && len(claims.Atoms) <= maxSummedAtoms
-	s.fatal = law.MGFSecant(m.Claims, -1/m.layer()) / m.layer()
 	if s.market, err = m.marketTerm(s.Context); err != nil {
 		return nil, err
 	}
@@ -288,8 +286,7 @@ func (sol *solution) assess(low []series, earlier []float64, rough []bool) {
 	g, j, zero := sol.j.Mesh, sol.j.Series, sol.zero
 	sol.claim, sol.local, sol.level = make([]power, len(j)), make([]float64, len(j)), make([]float64, len(j))
 	share := sol.Rate / (sol.Rate + sol.MarketRate)
-	start, _ := j[zero].Ends()
-	below := (1 - start) * sol.fatal
+	var below float64 // the claim term at the upper end of the cell below
 	for i := zero; i < len(j); i++ {
 		var claim series
 		for k := i; k >= 0; k-- {
@@ -309,13 +306,15 @@ func (sol *solution) assess(low []series, earlier []float64, rough []bool) {
 		if !sol.summed {
 			// The claim term is continuous, so a step from the cell below is an error too.
 			first, last := claim.Ends()
-			if i == zero && sol.alias > 0 { // before a horizon its value at 0 is not known
+			switch {
+			case i > zero:
+				sol.local[i-1] += share * math.Abs(first-below)
+			case sol.alias > 0: // before a horizon its value at 0 is not known
 				below = first
+			default:
+				below = (1 - left) * sol.claims.fatalAt(0)
 			}
 			unseen += share * (claim.Top() + math.Abs(first-below))
-			if i > zero {
-				sol.local[i-1] += share * math.Abs(first-below)
-			}
 			below = last
 		}
 		if rough[i] {

@@ -65,8 +65,10 @@ func (h *inversion) solve(p *problem, n int, movable bool) (pass, error) {
 	}
 	v, err := h.Invert(func(s complex128) (re, im bromwich.Functions, err error) {
 		w := newSweep(p, n, s)
-		if err := w.eliminateAll(); err != nil {
-			return nil, nil, err
+		for k := range p.mesh.Cells() {
+			if _, err := w.eliminate(k); err != nil {
+				return nil, nil, err
+			}
 		}
 		values := w.substitute(make([]float64, w.d))
 		return values[:len(p.Rates)], values[len(p.Rates):], nil

@@ -85,23 +85,3 @@ func TestDiscountedReferences(t *testing.T) {
 		}
 	}
 }
-
-func TestExitIsARatioOfScaleFunctions(t *testing.T) {
-	settings, _ := guard.Options(1e-8, nil)
-	for _, c := range []struct{ premium, kill, level float64 }{{1.5, 0.05, 5.135}, {0.8, 0.1, 32}, {1.2, 0, 0.3}} {
-		up, down := roots(c.premium, complex(c.kill, 0))
-		scale := func(u float64) float64 {
-			return (1+real(up))*math.Exp(real(up)*u) - (1+real(down))*math.Exp(real(down)*u)
-		}
-		s, err := twins(c.premium).Exit(c.kill, c.level, settings)
-		if err != nil {
-			t.Fatalf("%+v: %v", c, err)
-		}
-		for _, u := range []float64{0, c.level / 3, c.level} {
-			want := scale(u) / scale(c.level)
-			if got, bound := s.Value(1, u); !(math.Abs(got-want) <= bound && bound <= 1e-7*want) {
-				t.Errorf("%+v at %v: %v ± %.2g, want %v", c, u, got, bound, want)
-			}
-		}
-	}
-}

@@ -1,9 +1,6 @@
 package galerkin
 
-import (
-	"example.org/ruin/ruinkit/internal/config"
-	"example.org/ruin/ruinkit/internal/mesh"
-)
+import "example.org/ruin/ruinkit/internal/config"
 
 // Ruin returns ψ in each regime for capitals from 0 to reach, to the relative
 // tolerance of s. Where a(0) > 0, ruin from 0 is immediate. A Solution returned beside
@@ -31,28 +28,4 @@ func (e Equation) Discounted(kill complex128, reach float64, s config.Settings) 
 	}
 	p.pilot(solve)
 	return p.adapt(solve)
-}
-
-// Exit returns, for capitals from 0 to level > 0, the expected discount factor at the time
-// when the capital reaches level, if that comes before ruin. With one regime and constant
-// coefficients it is W(u)/W(level), for the scale function W of the killing rate.
-// It ignores Penalty.
-func (e Equation) Exit(kill, level float64, s config.Settings) (*Solution, error) {
-	e.Penalty = &Penalty{}
-	p, err := newProblem(e, level, s)
-	if err != nil {
-		return nil, err
-	}
-	for p.mesh.End() < level && p.extend() {
-	}
-	p.mesh = append(mesh.Mesh{}, p.mesh[:cellUpTo(p.mesh, level*(1-1e-9))+1]...).With(level)
-	return p.adapt(func(p *problem, n int, _ bool) (pass, error) {
-		w := newSweep(p, n, complex(kill, 0))
-		if err := w.eliminateAll(); err != nil {
-			return pass{}, err
-		}
-		one := make([]float64, w.d)
-		one[w.base] = 1
-		return pass{values: w.substitute(one)}, nil
-	})
 }

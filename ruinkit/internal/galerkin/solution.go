@@ -42,17 +42,20 @@ func (s *Solution) At(i int, u float64) (p, err float64) {
 	return min(max(p, 0), 1), min(err, 1)
 }
 
-// Curve returns the mean of the functions with the given weights.
-func (s *Solution) Curve(weights, us []float64) estimate.Curve {
-	return curve.Of(us, "adaptive Galerkin", func(u float64) (mean, err float64) {
-		for i, w := range weights {
-			if w != 0 {
-				p, e := s.At(i, u)
-				mean, err = mean+w*p, err+w*e
-			}
+// Mean is [Solution.At] for the mean of the functions with the given weights.
+func (s *Solution) Mean(weights []float64, u float64) (mean, err float64) {
+	for i, w := range weights {
+		if w != 0 {
+			p, e := s.At(i, u)
+			mean, err = mean+w*p, err+w*e
 		}
-		return mean, err
-	})
+	}
+	return mean, err
+}
+
+// Curve returns [Solution.Mean] at the capitals.
+func (s *Solution) Curve(weights, us []float64) estimate.Curve {
+	return curve.Of(us, "adaptive Galerkin", func(u float64) (float64, float64) { return s.Mean(weights, u) })
 }
 
 // pass is the outcome of one solve on a fixed mesh.

@@ -223,15 +223,6 @@ func (w *sweep) eliminate(k int) (passage, error) {
 	return across, nil
 }
 
-func (w *sweep) eliminateAll() error {
-	for k := range w.mesh.Cells() {
-		if _, err := w.eliminate(k); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // substitute returns the solution that equals psi at the far end, per entry and cell.
 func (w *sweep) substitute(psi []float64) [][]legendre.Series {
 	d, values := w.d, make([][]legendre.Series, w.d)
