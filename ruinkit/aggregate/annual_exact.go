@@ -30,6 +30,8 @@ func (y *year) exactRuin(years int, us []float64) (psi estimate.Curve, ok bool) 
 		return y.stepRuin(years, us)
 	case y.Interest > 0:
 		return psi, false
+	case len(y.atoms) > 2000 && y.atoms[y.atoms.upTo(0):].span() == 0: // off a lattice the mesh is faster and more accurate
+		return psi, false
 	}
 	values, masses := make([]float64, len(y.atoms)), make([]float64, len(y.atoms))
 	for i, a := range y.atoms {

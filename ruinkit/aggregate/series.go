@@ -89,7 +89,7 @@ func (w *series) extend() bool {
 		return false
 	case w.span > 0 && w.wholeTerms() <= min(float64(to+32*from), mostSteps/2+1):
 		to = int(w.wholeTerms())
-	case from > 0 && (to > mostTerms || to*pieces > mostPieces):
+	case from > 0 && (to > w.longest || to*pieces > mostPieces):
 		return false
 	}
 	atomic, secants := make([][]complex128, len(w.claims)), make([]secant, len(w.claims))
@@ -117,7 +117,7 @@ func (w *series) extend() bool {
 		w.rounding[premium] += rounding * size * size
 	}
 	if !w.whole() {
-		w.filter = filters(to)
+		w.filter = w.filters(to)
 		w.findBands()
 	}
 	return true
@@ -125,11 +125,12 @@ func (w *series) extend() bool {
 
 var firstFilters = taper(firstTerms)
 
-func filters(n int) [laplace.Filters][]float64 {
-	if n == firstTerms {
-		return firstFilters
+// filters returns those of n terms, which the solver's series share.
+func (s *solver) filters(n int) [laplace.Filters][]float64 {
+	if s.tapers[n][0] == nil {
+		s.tapers[n] = taper(n)
 	}
-	return taper(n)
+	return s.tapers[n]
 }
 
 func taper(n int) (filter [laplace.Filters][]float64) {

@@ -8,6 +8,7 @@ import (
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/config"
 	"example.org/ruin/ruinkit/internal/guard"
+	"example.org/ruin/ruinkit/internal/laplace"
 	"example.org/ruin/ruinkit/law"
 )
 
@@ -44,11 +45,13 @@ type solver struct {
 	scanned    float64 // the frequency up to which they were sought
 
 	series   []*series
+	longest  int // the most terms of a series
 	excesses map[float64]float64
+	tapers   map[int][laplace.Filters][]float64
 }
 
 func newSolver(models Sum, settings config.Settings) (*solver, error) {
-	s := &solver{Settings: settings, excesses: map[float64]float64{}}
+	s := &solver{Settings: settings, longest: mostTerms, excesses: map[float64]float64{}, tapers: map[int][laplace.Filters][]float64{firstTerms: firstFilters}}
 	var all atoms
 	for _, m := range models {
 		if m.Claims.Survival(0) == 0 {
@@ -236,6 +239,13 @@ func (s *solver) invert(q quantity, x float64, allowed func(float64) float64) re
 		serves(keep(w))
 	}
 	return best
+}
+
+// shorten gives up the longest series, once the tolerance is missed in any case. Against steps
+// that are not listed they gain little, and a table would sum them at thousands of points.
+func (s *solver) shorten() {
+	s.longest = mostTerms / 16
+	s.series = slices.DeleteFunc(s.series, func(w *series) bool { return len(w.terms) > s.longest && !w.whole() })
 }
 
 // relative allows the tolerance, relative to a value or to the least one.

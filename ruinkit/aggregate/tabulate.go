@@ -85,8 +85,12 @@ func (s *solver) tabulateRest(t *totalLaw) (worst float64) {
 		v := s.at(probability, x, func(v float64) float64 { return accuracy / 4 * max(v, deepest) })
 		whole, rest := max(v.X, deepest), max(v.X-t.above[t.atoms.upTo(x*(1+fuzz))], min(v.Err, 1e-12*v.X), 1e-3*deepest)
 		size, noise, absolute, share = max(size, whole), max(noise, v.Err/whole), max(absolute, v.Err), max(share, rest/whole)
-		if !s.continuous && whole > promised && v.Err > s.Tolerance*whole { // unlisted steps: no table can do better
-			accuracy = max(accuracy, min(v.Err/whole, 1e-3))
+		if !s.continuous && whole > promised && v.Err > accuracy*whole { // unlisted steps: no table can do better
+			accuracy = max(accuracy, min(10*v.Err/whole, s.Tolerance/8))
+			if v.Err > s.Tolerance*whole {
+				accuracy = max(accuracy, min(v.Err/whole, 1e-3))
+				s.shorten()
+			}
 		}
 		return rest
 	}
