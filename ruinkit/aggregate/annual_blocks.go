@@ -27,14 +27,13 @@ func (y *year) between(u, x float64) float64 { return (u - x) + y.gain(u) }
 // An operator computes blocks, and keeps them for the next mesh.
 type operator struct {
 	*year
-	tree   *tail.Tree
+	kernel *tail.Kernel
 	blocks map[[4]float64]*legendre.Block
 }
 
 func (y *year) newOperator(f tail.Function, accuracy float64) *operator {
-	unit := mesh.Binary(y.spread)
-	tree := &tail.Tree{Function: f, Effort: &num.Effort{Context: y.Context}, Accuracy: accuracy, Unit: unit, End: f.End(unit, 1e-60)}
-	return &operator{y, tree, map[[4]float64]*legendre.Block{}}
+	kernel := tail.NewKernel(y.Context, f, tail.Values, mesh.Binary(y.spread), accuracy, 1e-60)
+	return &operator{y, kernel, map[[4]float64]*legendre.Block{}}
 }
 
 func basis(t float64) (p legendre.Series) {
@@ -42,28 +41,14 @@ func basis(t float64) (p legendre.Series) {
 	return p
 }
 
-// atNodes returns in row m the values of P_m at the Gauss nodes of a part of its cell, given as shares of the cell.
-func atNodes(start, width float64) (p legendre.Block) {
-	for n, at := range legendre.Gauss.X {
-		p[0][n], p[1][n] = 1, 2*(start+width*at)-1
-	}
-	for m := 1; m+1 < legendre.Terms; m++ {
-		rise, fall := num.Rise[m], num.Fall[m]
-		for n := range p[m] {
-			p[m+1][n] = rise*p[1][n]*p[m][n] - fall*p[m-1][n]
-		}
-	}
-	return p
-}
-
 // jump returns the means of P_r(u)·F̄(z − x) over the part of the target where z > x.
 func (o *operator) jump(target cell, x float64) (means legendre.Series) {
 	from, length := o.between(target.start, x), target.width*(1+o.Interest)
 	if from >= 0 {
-		o.tree.AddMoments(means[:], from, length, -1, 2/length)
+		o.kernel.AddMoments(means[:], from, length, -1, 2/length)
 	} else {
 		to := o.between(target.end, x)
-		o.tree.AddMoments(means[:], 0, to, 1-2*to/length, 2/length)
+		o.kernel.AddMoments(means[:], 0, to, 1-2*to/length, 2/length)
 	}
 	for r := range means {
 		means[r] /= length
@@ -75,24 +60,35 @@ func (o *operator) jump(target cell, x float64) (means legendre.Series) {
 // the 1 below 0. It is nil if no loss links the cells.
 func (o *operator) block(g mesh.Mesh, i, j int) *legendre.Block {
 	target, source := cellOf(g, i), cellOf(g, j)
-	if i != j && (o.between(target.start, source.end) >= o.tree.End || o.between(target.end, source.start) <= 0) {
+	if i != j && (o.between(target.start, source.end) >= o.kernel.End || o.between(target.end, source.start) <= 0) {
 		return nil
 	}
 	key := [4]float64{g[i], g[i+1], g[j], g[j+1]}
 	if b, ok := o.blocks[key]; ok {
 		return b
 	}
-	b := o.slopes(target, source)
-	left, right := o.jump(target, g[j]), o.jump(target, g[j+1])
-	atLeft, atRight := basis(-1), basis(1)
-	b.AddOuter(1, &left, &atLeft)
-	b.AddOuter(-1, &right, &atRight)
+	b := o.losses(target, source)
 	if i == j {
 		o.addOwnMove(b, target)
 	} else if j > i {
 		o.addMove(b, g, i, j)
 	}
 	o.blocks[key] = b
+	return b
+}
+
+// losses returns the means over the target of P_r(u)·∫ F̄(z − x) dφ(x), with the jumps of φ at the ends of the source.
+func (o *operator) losses(target, source cell) *legendre.Block {
+	if gap := o.between(target.start, source.end); gap >= 0 {
+		b, length := new(legendre.Block), target.width*(1+o.Interest)
+		b.Add(-1/length, o.kernel.Apart(length, source.width, gap))
+		return b
+	}
+	b := o.slopes(target, source)
+	left, right := o.jump(target, source.start), o.jump(target, source.end)
+	atLeft, atRight := basis(-1), basis(1)
+	b.AddOuter(1, &left, &atLeft)
+	b.AddOuter(-1, &right, &atRight)
 	return b
 }
 
@@ -109,23 +105,19 @@ func (o *operator) slopes(target, source cell) *legendre.Block {
 		if from < 0 {
 			from, kept = 0, min(to, width)
 		}
-		if !(kept > 0) || from >= o.tree.End {
+		if !(kept > 0) || from >= o.kernel.End {
 			return
 		}
-		moments := o.tree.Moments(from, kept, legendre.Wide)
+		moments := o.kernel.Moments(from, kept, legendre.Wide)
 		for m := range moments {
 			moments[m] *= float64(2*m + 1)
 		}
 		for k, weight := range moments.Values(&legendre.FinePlaces) {
 			z, x, extent := overlap(1 - kept/width*(1-legendre.Fine.X[k]))
-			p, q := atNodes(z/length, extent/length), atNodes(x/source.width, extent/source.width)
-			var weighted legendre.Block
-			for m := range q {
-				for n, w := range legendre.Gauss.W {
-					weighted[n][m] = w * q[m][n]
-				}
+			for n, at := range legendre.Gauss.X {
+				p, q := basis(2*(z+extent*at)/length-1), basis(2*(x+extent*at)/source.width-1)
+				plain.AddOuter(weight*legendre.Fine.W[k]*legendre.Gauss.W[n]*(extent/length), &p, &q)
 			}
-			plain.AddProduct(weight*legendre.Fine.W[k]*(extent/length), &p, &weighted, legendre.Terms)
 		}
 	}
 	first, last := o.between(target.start, source.end), o.between(target.end, source.start)
@@ -186,15 +178,15 @@ type system struct {
 }
 
 func (o *operator) system(g mesh.Mesh) (s system, err error) {
-	for i := 0; i < g.Cells() && o.tree.Err == nil; i++ {
+	for i := 0; i < g.Cells() && o.kernel.Err == nil; i++ {
 		row := make([]*legendre.Block, g.Cells())
 		for j := range row {
 			row[j] = o.block(g, i, j)
 		}
 		s.rows, s.forcing = append(s.rows, row), append(s.forcing, o.jump(cellOf(g, i), 0))
-		o.tree.Fail(o.Context.Err())
+		o.kernel.Fail(o.Context.Err())
 	}
-	return s, o.tree.Err
+	return s, o.kernel.Err
 }
 
 // step returns Tψ with the given number of terms.

@@ -80,7 +80,7 @@ func (y *year) galerkinRuin(years int, us []float64) (psi estimate.Curve, err er
 				if i := g.Find(u * (1 + fuzz)); i < g.Cells() {
 					value, err = field.In(i, u), err+p.cellError(g, series, low, i)
 				}
-				return value, err + 10*p.tree.Accuracy*math.Abs(value)
+				return value, err + 10*p.kernel.Accuracy*math.Abs(value)
 			})
 			curable = true
 			if len(a.Further) == 0 && lawErr == nil && y.doubt != nil {
@@ -182,7 +182,7 @@ func (p *ruinProblem) lawError(psi *mesh.Field) ([]float64, error) {
 		survival := max(p.loss.Survival(x), 0)
 		return max(min(survival+p.doubt(x), most[p.atoms.upTo(x)]), survival)
 	}
-	s, err := p.newOperator(upper, p.tree.Accuracy).system(psi.Mesh)
+	s, err := p.newOperator(upper, p.kernel.Accuracy).system(psi.Mesh)
 	if err != nil {
 		return nil, err
 	}

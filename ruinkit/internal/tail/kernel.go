@@ -77,8 +77,22 @@ func (k *Kernel) Between(g mesh.Mesh, i, j int) *legendre.Block {
 		return b
 	}
 	if k.blocks == nil || len(k.blocks) >= maxBlocks {
-		k.blocks, k.moments = make(map[pairKey]*legendre.Block, 128), make(map[rangeKey]*legendre.Long, 128)
-		k.narrowings = map[float64]*legendre.Block{}
+		k.blocks, k.moments = make(map[pairKey]*legendre.Block, 128), nil
+	}
+	b := k.block(target, source, gap, first)
+	k.blocks[key] = b
+	return b
+}
+
+// Apart returns a new block for a target that starts gap ≥ 0 above the end of the source,
+// from the widths of the two cells.
+func (k *Kernel) Apart(target, source, gap float64) *legendre.Block {
+	return k.block(target, source, gap, false)
+}
+
+func (k *Kernel) block(target, source, gap float64, first bool) *legendre.Block {
+	if k.moments == nil {
+		k.moments, k.narrowings = make(map[rangeKey]*legendre.Long, 128), map[float64]*legendre.Block{}
 	}
 	b, near, far := k.integrals(target, source, gap)
 	if first {
@@ -100,7 +114,6 @@ func (k *Kernel) Between(g mesh.Mesh, i, j int) *legendre.Block {
 			row[m], row[m+1], even = even, odd, even-float64(4*m+6)*perWidth*row[m+1]
 		}
 	}
-	k.blocks[key] = b
 	return b
 }
 
