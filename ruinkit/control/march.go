@@ -13,7 +13,7 @@ import (
 
 const (
 	terms    = legendre.Terms
-	maxCells = 3000
+	maxCells = 30000
 	origin   = 1e-9 // the width of the first cell, in typical claims
 	farthest = 1e14 // the capital, in typical claims, from which everything goes like a power
 )
@@ -37,9 +37,10 @@ func (c *cell) node(i int) float64      { return c.lo + (c.hi-c.lo)*legendre.Gau
 type march struct {
 	*insurer
 	tolerance float64 // for the last terms of a series
+	blur      float64 // the relative error allowed in the share of a run, if the claims are rough
 	start     float64 // φ(0)
 	cells     []cell
-	lump      lump    // of the cells far below the last
+	runs      []*run  // the same cells, joined
 	total     float64 // φ at the end of the last cell
 	slope     float64 // g there
 }
@@ -73,6 +74,7 @@ func (s *march) end() float64 { return s.cells[len(s.cells)-1].hi }
 func (s *march) begin(start, mean, last float64) {
 	c := cell{hi: origin * s.scale, g: legendre.Series{mean}}
 	s.cells, s.start, s.total, s.slope = []cell{c}, start, start+mean*c.hi, last
+	s.remember(&c)
 }
 
 // beginAbsorbed sets the first cell of a surplus that diffuses through 0, so that φ(0) = 0.
@@ -94,9 +96,7 @@ func (s *march) accept(c *cell) {
 	s.cells = append(s.cells, *c)
 	s.total += c.g[0] * (c.hi - c.lo)
 	_, s.slope = c.g.Ends()
-	for s.cells[s.lump.count].hi < c.hi/4 {
-		s.lump.absorb(&s.cells[s.lump.count])
-	}
+	s.remember(c)
 }
 
 // find returns the index of the finished cell that holds x, or their number.
@@ -191,7 +191,7 @@ func (s *march) run(st stepper, width float64) error {
 				break
 			}
 			if hi = st.cut(&c); math.IsNaN(hi) {
-				hi, width = c.lo+tried*shrinkage(miss), 0
+				hi, width = c.lo+tried*shrinkage(miss, tries), 0
 			}
 			continue
 		}
@@ -215,19 +215,26 @@ func (s *march) run(st stepper, width float64) error {
 		estimate.ErrTolerance, s.end(), len(s.cells))
 }
 
-func shrinkage(miss float64) float64 {
+// shrinkage is the factor for the width of a rejected cell. If a narrower cell has failed
+// before, the solution is not smooth there, and its error falls slowly.
+func shrinkage(miss float64, failed int) float64 {
+	order := float64(legendre.Low)
+	if failed > 0 {
+		order = 2
+	}
 	if !(miss < 1e4) {
 		return 0.25
 	}
-	return 0.75 * math.Pow(miss, -1.0/legendre.Low)
+	return max(0.75*math.Pow(miss, -1/order), 0.25)
 }
 
 // remainder estimates the integral of g beyond the last cell, as if g fell like a power.
 // That is nearly right for an exponential decay too. It is +Inf while g falls too slowly.
 func (s *march) remainder() float64 {
 	c := &s.cells[len(s.cells)-1]
-	first, last := c.g.Dot(&basis.values[0]), c.g.Dot(&basis.values[terms-1])
-	index := math.Log(first/last) / math.Log(c.node(terms-1)/c.node(0))
+	from := min(c.node(0), 0.95*c.hi) // a drop within a thin cell is no trend
+	first, last := s.cells[s.find(from)].at(from), c.g.Dot(&basis.values[terms-1])
+	index := math.Log(first/last) / math.Log(c.node(terms-1)/from)
 	if !(index > 1) {
 		return math.Inf(1)
 	}

@@ -55,11 +55,15 @@ type insurer struct {
 	scale  float64   // a typical claim
 	price  float64   // the reinsurer's premium for a unit of mean claim
 	marks  []float64 // the positive atoms and breaks of the claims, rising
+	above  []float64 // the mass of the atoms from each one on
+	rough  bool      // whether there are more marks than manyMarks
 	excess bool      // whether a retention is a limit, and not a share
 }
 
-// least is the smallest probability of ruin that keeps its relative accuracy.
-const least = 1e-30
+const (
+	least     = 1e-30 // the smallest probability of ruin that keeps its relative accuracy
+	manyMarks = 16    // with more, details of the policy that gain less than the tolerance are left out
+)
 
 func newInsurer(ctx context.Context, m Model, f tail.Function, tolerance float64) (*insurer, error) {
 	mean := law.Mean(m.Surplus.Claims)
@@ -71,8 +75,13 @@ func newInsurer(ctx context.Context, m Model, f tail.Function, tolerance float64
 		scale = law.Quantile(m.Surplus.Claims, 1-f.Survival(0)/2)
 	}
 	marks := slices.Compact(slices.Sorted(slices.Values(slices.Concat(f.Atoms, f.Breaks))))
+	marks = slices.DeleteFunc(marks, func(y float64) bool { return y <= 0 })
+	above := make([]float64, len(f.Atoms)+1)
+	for i, mass := range slices.Backward(f.Masses) {
+		above[i] = above[i+1] + mass
+	}
 	return &insurer{
-		marks: slices.DeleteFunc(marks, func(y float64) bool { return y <= 0 }),
+		marks: marks, above: above, rough: len(marks) > manyMarks,
 		Model: m, mean: mean, scale: scale, excess: m.reinsures() && m.Treaty != classical.Proportional(m.Treaty.Loading()),
 		price: (1 + m.Treaty.Loading()) * m.Surplus.Rate,
 		tree: &tail.Tree{

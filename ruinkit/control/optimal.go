@@ -12,11 +12,8 @@ import (
 )
 
 const (
-	horizon   = 1e-20 // the probability of ruin at which the search for the optimum ends
-	manyAtoms = 16    // with more, a rival retention has to lead by a part of the tolerance
-	maxMarks  = 20    // atoms and breaks of the claims under a proportional treaty
-	maxAtoms  = 500   // atoms of the claims with stocks
-	timid     = 1e100 // an aversion to risk under which no stock is held
+	horizon = 1e-20 // the probability of ruin at which the search for the optimum ends
+	timid   = 1e100 // an aversion to risk under which no stock is held
 )
 
 // Optimal returns the policy with the least probability of ruin, which is the same
@@ -60,6 +57,7 @@ type search struct {
 	inherited choice
 	aversion  float64 // −g′/g
 	trend     float64 // its elasticity in the capital
+	length    float64 // about half the variance of the surplus, claims included, over the premium
 
 	// These belong to the cell that was tried last.
 	choice, next choice // the regime on it, and after it
@@ -71,8 +69,7 @@ type search struct {
 	lost   float64 // the sum of unsettled
 }
 
-// checkStakes refuses a model in which the policy makes no difference, or all of it, and
-// one that is too rough.
+// checkStakes refuses a model in which the policy makes no difference, or all of it.
 func (s *search) checkStakes() error {
 	c, claims := s.Surplus.Premium, s.Surplus.Rate*s.mean
 	switch {
@@ -82,12 +79,6 @@ func (s *search) checkStakes() error {
 	case s.cedes && s.Surplus.Sigma == 0 && s.income(0) >= 0:
 		return fmt.Errorf("%w: ruin can be avoided altogether: ceding every claim, which is the policy Retain(0), costs only %.6g of the Premium %v",
 			estimate.ErrUnsupported, c-s.income(0), c)
-	case len(s.frontier.fund) > 0 && len(s.tree.Atoms) > maxAtoms:
-		return fmt.Errorf("%w: the best amount turns at every atom of the Claims, and there are %d, at most %d; fit a smooth law to them",
-			estimate.ErrLimit, len(s.tree.Atoms), maxAtoms)
-	case s.cedes && !s.excess && len(s.marks) > maxMarks:
-		return fmt.Errorf("%w: the best share jumps at every atom or break of the Claims, and there are %d, at most %d; fit a smooth law to them",
-			estimate.ErrLimit, len(s.marks), maxMarks)
 	}
 	return nil
 }
@@ -114,10 +105,15 @@ func (s *search) open() (width float64) {
 
 func (s *search) try(c *cell) (float64, error) {
 	s.choice = s.inherited // a rejected cell may have changed it
+	kept := min(s.kept(s.choice.b), s.scale)
+	variance := s.frontier.best(c.lo, s.aversion).variance + s.Surplus.Sigma*s.Surplus.Sigma
+	if s.length = max((variance/2+s.Surplus.Rate*kept*kept)/s.Surplus.Premium, 1e-4*s.scale); s.rough {
+		s.blur = s.allowance(c.lo) / 50
+	}
 	overtaken := false
 	s.respectAtoms(c)
 	for round := 0; ; round++ {
-		if !s.settle(c) {
+		if !s.settle(c) || s.aim(c) && !s.settle(c) {
 			return math.Inf(1), nil
 		}
 		miss := s.miss(c)
@@ -130,7 +126,7 @@ func (s *search) try(c *cell) (float64, error) {
 			return miss, s.checkGambles()
 		}
 		x, next, found := s.overtaking(c)
-		sliver := max(1e-7*(c.hi-c.lo), 1e-10*c.lo)
+		sliver := s.sliver(c)
 		switch {
 		case !found:
 			return miss, s.checkGambles()
@@ -152,20 +148,22 @@ func (s *search) try(c *cell) (float64, error) {
 // It may then be best to hold no stock at that capital, so as not to diffuse back below it.
 // The barrier is so thin that what it forgoes is far below the tolerance.
 func (s *search) respectAtoms(c *cell) {
-	s.barrier = false
-	if s.choice.regime != uncovered {
-		return
-	}
 	atoms, thin := s.tree.Atoms, s.tolerance/30*s.scale
 	i, _ := slices.BinarySearch(atoms, c.lo*(1+1e-12))
-	if last := s.cells[len(s.cells)-1]; i > 0 && atoms[i-1] > max(last.lo, c.lo-thin) && len(s.frontier.fund) > 0 && s.Surplus.Sigma == 0 {
+	if s.barrier = false; len(atoms) > 0 && len(s.frontier.fund) > 0 && s.Surplus.Sigma == 0 {
 		var p point
-		s.setClaims(&p, c, c.lo*(1+1e-12), s.whole())
-		if s.barrier = s.Surplus.Rate*p.past < s.Surplus.Premium*s.slope; s.barrier {
+		x := c.lo * (1 + 1e-12)
+		b := s.moved(s.choice, x).b
+		s.setClaims(&p, c, x, b)
+		level := s.income(b) * s.slope
+		if s.choice.regime != uncovered || i == 0 || atoms[i-1] <= max(s.cells[len(s.cells)-1].lo, c.lo-thin) {
+			level *= 1 - 10*s.tolerance // a drop that the last cell has passed over
+		}
+		if s.barrier = s.Surplus.Rate*p.past < level; s.barrier {
 			c.hi = min(c.hi, c.lo+thin)
 		}
 	}
-	for ; i < len(atoms) && atoms[i] < c.hi; i++ {
+	for ; s.choice.regime == uncovered && i < len(atoms) && atoms[i] < c.hi; i++ {
 		if s.Surplus.Rate*s.start*s.tree.Masses[i] > 300*s.tolerance*s.Surplus.Premium*s.slope {
 			c.hi = atoms[i]
 		}
@@ -183,7 +181,7 @@ func (s *search) settle(c *cell) bool {
 		if s.barrier {
 			aversions[i] = timid / s.scale
 		}
-		holdings[i], retentions[i] = s.frontier.best(x, aversions[i]), s.moved(s.choice, x).b
+		holdings[i], retentions[i] = s.frontier.best(x, aversions[i]), s.ahead(c, x).b
 		s.setClaims(&points[i], c, x, retentions[i])
 		incomes[i] = s.income(retentions[i])
 	}
@@ -235,6 +233,10 @@ func (s *search) miss(c *cell) float64 {
 	if len(s.frontier.fund) > 0 {
 		policy = p.aversions.Top() / max(math.Abs(p.aversions[0]), s.frontier.gross/c.hi*boolean(s.frontier.limited), 1e-300)
 	}
+	if s.rough { // following every turn is not worth it where the stocks earn little
+		stake := s.frontier.best(c.hi, max(p.least, 1e-300)).drift / s.Surplus.Premium
+		policy = min(policy, 30*stake*min(policy, 1))
+	}
 	if s.choice.regime == free {
 		policy = max(policy, p.retentions.Top()/max(p.retentions[0], 1e-300))
 	}
@@ -242,7 +244,7 @@ func (s *search) miss(c *cell) float64 {
 	if len(s.tree.Atoms) == 0 {
 		policy /= 15
 	}
-	weight := min(1, (c.hi-c.lo)*(1/s.scale+c.g[0]/s.total))
+	weight := min(1, (c.hi-c.lo)*(1/min(s.scale, s.length)+c.g[0]/s.total))
 	if s.frontier.unbounded() && c.hi-c.lo > c.lo/2 {
 		weight = max(weight, 0.5) // the amount near 0 is worth knowing, though it hardly moves ψ
 	}
@@ -254,43 +256,6 @@ func boolean(b bool) float64 {
 		return 1
 	}
 	return 0
-}
-
-// overtaking returns the first capital in c at which another regime is better, and its retention.
-func (s *search) overtaking(c *cell) (x float64, next choice, found bool) {
-	margin := max(1e-5*s.tolerance, 1e-12) + s.tree.Loss.Noise*s.total/c.g[0]/s.scale
-	if len(s.tree.Atoms) > manyAtoms {
-		margin = s.tolerance / 10
-	}
-	better := func(x float64) (choice, bool) {
-		ch := s.choice
-		ch.b = s.piece.retention(x)
-		if ch = s.improved(c, x, ch); ch.regime != s.choice.regime {
-			return ch, true
-		}
-		rival, lead := s.rival(c, x, ch)
-		return rival, lead > margin
-	}
-	lo, probes := c.lo, []float64{0.07, 0.4, 0.7, 1 - 1e-9}
-	if len(s.marks) > 0 { // a regime may be brief
-		probes = append(slices.Clone(legendre.Gauss.X), 1-1e-9)
-	}
-	for _, z := range probes {
-		hi := c.lo + z*(c.hi-c.lo)
-		if next, found = better(hi); found {
-			for hi-lo > 3e-8*(c.hi-c.lo) && hi-lo > 1e-15*hi {
-				mid := (lo + hi) / 2
-				if ch, ok := better(mid); ok {
-					hi, next = mid, ch
-				} else {
-					lo = mid
-				}
-			}
-			return hi, next, true
-		}
-		lo = hi
-	}
-	return 0, next, false
 }
 
 // checkGambles refuses a market of fair or losing bets without a limit, where φ is convex.
@@ -344,8 +309,8 @@ func (s *search) policy() (p Policy) {
 		if (piece.most*s.scale > timid/2) != (before.most*s.scale > timid/2) {
 			p.breaks = append(p.breaks, piece.lo)
 		}
-		if piece.choice.regime == before.choice.regime && piece.choice.high == before.choice.high &&
-			math.Abs(piece.choice.b-before.retention(piece.lo)) <= nearby*piece.choice.b {
+		last := before.choice
+		if last.b = before.retention(piece.lo); s.same(piece.choice, last) {
 			continue
 		}
 		p.breaks = append(p.breaks, piece.lo)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"example.org/ruin/ruinkit/internal/legendre"
 	"example.org/ruin/ruinkit/internal/num"
 )
 
@@ -22,6 +23,7 @@ type choice struct {
 	regime    regime
 	b         float64
 	low, high float64
+	lean      float64 // the slope at which a share among many atoms leaves b
 }
 
 // pin is the ratio b/x under which a claim of the given size leaves a capital of just 0,
@@ -59,9 +61,14 @@ func (s *march) improved(c *cell, x float64, ch choice) choice {
 	}
 	if s.excess {
 		ch.b = s.nearestLimit(c, x, ch.b)
-	} else {
+	} else if !s.rough { // else see [search.aim]
 		ch.b = s.betterShare(c, x, ch)
 	}
+	return s.confined(x, ch)
+}
+
+// confined returns a free choice in the regime of the bound that it has met, if any.
+func (s *march) confined(x float64, ch choice) choice {
 	switch {
 	case ch.b >= ch.high*x:
 		ch.regime = pinned
@@ -73,18 +80,55 @@ func (s *march) improved(c *cell, x float64, ch choice) choice {
 	return s.moved(ch, x)
 }
 
-// rival returns the best retention at x outside the neighbourhood of ch, and what it
-// gains over ch, as a share of the premium's part in the equation.
-func (s *march) rival(c *cell, x float64, ch choice) (best choice, lead float64) {
-	var candidates []choice
-	if s.excess {
-		candidates = s.limits(c, x)
-	} else {
-		candidates = s.shares(c, x, ch)
+// nearby is the relative distance within which two retentions count as the same maximum.
+const nearby = 1e-3
+
+// same reports whether two choices at one capital are the same maximum.
+func (in *insurer) same(ch, o choice) bool {
+	distance := nearby
+	if in.rough && !in.excess {
+		distance = 1e-12
+	}
+	return o.regime == ch.regime && o.high == ch.high && (o.regime != free || math.Abs(o.b-ch.b) <= distance*ch.b)
+}
+
+// margin is the lead that another retention needs to take over, as a share of the
+// premium's part in the equation. Among many atoms, a tiny one would mean countless jumps,
+// so it is what may be forgone, and more on a cell too thin to matter.
+func (s *search) margin(c *cell) float64 {
+	if s.rough {
+		return s.allowance(c.lo) + 1e-5*s.tolerance*s.length/(c.hi-c.lo)
+	}
+	return max(1e-5*s.tolerance, 1e-12) + s.tree.Loss.Noise*s.total/c.g[0]/s.scale
+}
+
+// allowance is the share of the premium that may be forgone at x. Over the length of the
+// search, a share that is forgone raises ψ by that share; the sum up to x then grows only
+// like the logarithm of x.
+func (s *search) allowance(x float64) float64 { return s.tolerance / 2 * s.length / (x + s.length) }
+
+// challenge returns the best rival at x of the present regime, and its lead beyond the
+// margin. The rivals are all the local maxima of the gain, or only the one near a given choice.
+func (s *search) challenge(c *cell, x float64, only *choice) (best choice, lead float64) {
+	ch := s.choice
+	ch.b = s.piece.retention(x)
+	if ch = s.improved(c, x, ch); ch.regime != s.choice.regime {
+		return ch, 1
+	}
+	var rivals []choice
+	switch {
+	case only != nil:
+		rivals = []choice{s.improved(c, x, *only)}
+	case s.excess:
+		rivals = s.limits(c, x)
+	case s.rough:
+		rivals = []choice{s.shareAmongAtoms(c, x, ch)}
+	default:
+		rivals = s.shares(c, x, ch)
 	}
 	best, most := ch, math.Inf(-1)
-	for _, o := range candidates {
-		if o.regime == ch.regime && o.high == ch.high && (o.regime != free || math.Abs(o.b-ch.b) <= nearby*ch.b) {
+	for _, o := range rivals {
+		if s.same(ch, o) {
 			continue
 		}
 		if gain := s.gain(c, x, o.b); gain > most {
@@ -92,157 +136,64 @@ func (s *march) rival(c *cell, x float64, ch choice) (best choice, lead float64)
 		}
 	}
 	if math.IsInf(most, -1) {
-		return ch, most
+		return ch, -1
 	}
-	return best, (most - s.gain(c, x, ch.b)) / (s.Surplus.Premium * c.at(x))
+	return best, (most-s.gain(c, x, ch.b))/(s.Surplus.Premium*c.at(x)) - s.margin(c)
 }
 
-// overLimit returns a function of the limit b ≤ x that is positive where a lower limit
-// is better: the slope of the gain is λ·F̄(b)·((1 + ξ)·g(x) − g(x − b)).
-func (s *march) overLimit(c *cell, x float64) func(b float64) float64 {
-	level := (1 + s.Treaty.Loading()) * c.at(x)
-	return func(b float64) float64 {
-		if y := x - b; y < c.lo {
-			return s.cells[s.find(y)].at(y) - level
-		}
-		return c.at(x-b) - level
+// sliver is the distance within which a change of regime on c is located.
+func (s *march) sliver(c *cell) float64 {
+	if s.rough {
+		return max(1e-3*(c.hi-c.lo), 1e-10*c.lo)
 	}
+	return max(1e-7*(c.hi-c.lo), 1e-10*c.lo)
 }
 
-func limitBetween(over func(float64) float64, lo, hi float64) float64 {
-	b, err := num.RootWithin(over, lo, hi, 1e-10)
-	if err != nil {
-		return lo
+// overtaking returns the first capital in c at which another regime is better, and its retention.
+func (s *search) overtaking(c *cell) (x float64, next choice, found bool) {
+	lo, probes := c.lo, []float64{0.07, 0.4, 0.7, 1 - 1e-9}
+	if len(s.marks) > 0 && !s.rough { // a regime may be brief
+		probes = append(slices.Clone(legendre.Gauss.X), 1-1e-9)
 	}
-	return b
-}
-
-// nearestLimit walks uphill from the limit b to a local maximum of the gain.
-func (s *march) nearestLimit(c *cell, x, b float64) float64 {
-	over := s.overLimit(c, x)
-	down := over(b) > 0
-	for step := max(b, 1e-6*x) / 4096; ; step *= 3 {
-		next := min(b+step, x)
-		if down {
-			next = max(b-step, 0)
-		}
-		if over(next) > 0 != down {
-			return limitBetween(over, min(b, next), max(b, next))
-		}
-		if b = next; b == 0 || b == x {
-			return b
-		}
-	}
-}
-
-// limits returns the local maxima of the gain under excess of loss. A limit above the
-// capital saves nobody, so only no cover at all competes there.
-func (s *march) limits(c *cell, x float64) []choice {
-	over, found := s.overLimit(c, x), []choice{{b: math.Inf(1)}}
-	b, rising := 0.0, true
-	visit := func(next float64) {
-		if next <= b {
-			return
-		}
-		still := !(over(next) > 0)
-		if rising && !still {
-			found = append(found, choice{regime: free, b: limitBetween(over, b, next), high: 1})
-		}
-		b, rising = next, still
-	}
-	for j := len(s.cells); j >= 0 && b < s.tree.End; j-- {
-		old := c
-		if j < len(s.cells) {
-			old = &s.cells[j]
-		}
-		for _, i := range [...]int{terms - 1, 6, 3, 0} {
-			visit(x - old.node(i))
-		}
-	}
-	if visit(x); rising {
-		found = append(found, choice{regime: pinned, b: x, high: 1})
-	}
-	return found
-}
-
-// nearby is the relative distance within which two retentions count as the same maximum.
-const nearby = 1e-3
-
-// leastShare is so small that ceding everything is as good.
-func (s *march) leastShare() float64 { return s.tolerance / 1000 }
-
-// betterShare takes a step of Newton's method in the logarithm of the share. Atoms put
-// kinks into the gain, and then it searches the neighbourhood.
-func (s *march) betterShare(c *cell, x float64, ch choice) float64 {
-	lo, hi := max(ch.low*x*(1+1e-12), s.leastShare()), min(ch.high*x, 1)
-	if len(s.tree.Atoms) > 0 {
-		b, _ := num.Minimize(func(b float64) float64 { return -s.gain(c, x, b) }, max(ch.b/1.05, lo), min(ch.b*1.05, hi))
-		return b
-	}
-	h := min(nearby/3, math.Log(hi/lo)/2)
-	ratio := math.Exp(h)
-	b := min(max(ch.b, lo*ratio), hi/ratio)
-	below, here, above := s.gain(c, x, max(b/ratio, lo)), s.gain(c, x, b), s.gain(c, x, min(b*ratio, hi))
-	slope, bend := (above-below)/(2*h), (2*here-above-below)/(h*h)
-	step := math.Copysign(0.5, slope)
-	if bend > 2*math.Abs(slope) {
-		step = slope / bend
-	}
-	return min(max(b*math.Exp(step), lo), hi)
-}
-
-// shares returns the local maxima of the gain under a proportional treaty, from a scan,
-// except the one at ch. The gain drops where the share of an atom of the claims passes
-// the capital.
-func (s *march) shares(c *cell, x float64, ch choice) (found []choice) {
-	scan := []choice{{b: 1}}
-	marks := s.marks
-	add := func(b float64) {
-		o := choice{regime: free, b: b, high: math.Inf(1)}
-		i, _ := slices.BinarySearch(marks, x/b)
-		if i > 0 {
-			o.high = pin(marks[i-1])
-		}
-		if i < len(marks) {
-			o.low = 1 / marks[i]
-		}
-		scan = append(scan, o)
-	}
-	add(1 - 2*nearby)
-	for b := 0.85; b > 0.02; b *= 0.4 + 0.45*math.Sqrt(b) {
-		add(b)
-	}
-	if ch.regime == free && ch.b < 0.1 {
-		add(ch.b)
-	}
-	for _, size := range marks {
-		if b := pin(size) * x; b < 1 {
-			scan = append(scan, choice{regime: pinned, b: b, high: pin(size)})
-			add((1 - 2*nearby) * b)
-			add(min((1+2*nearby)*b, (1+b)/2))
-		}
-	}
-	slices.SortFunc(scan, func(p, q choice) int { return int(math.Copysign(1, p.b-q.b)) })
-	gains := make([]float64, len(scan))
-	for i, o := range scan {
-		gains[i] = s.gain(c, x, o.b)
-	}
-	for i, o := range scan {
-		before, after := max(i-1, 0), min(i+1, len(scan)-1)
-		lo, hi := max(scan[before].b, o.low*x*(1+1e-12)), scan[after].b
-		if gains[i] < gains[after] || gains[i] < gains[before] {
-			continue
-		}
-		if o.regime == free {
-			if ch.regime == free && lo <= ch.b && ch.b <= hi {
-				continue
+	for _, z := range probes {
+		hi := c.lo + z*(c.hi-c.lo)
+		if rival, lead := s.challenge(c, hi, nil); lead > 0 {
+			// It is quicker to follow this rival alone, and to see that no other came before it.
+			before, x, next := s.crossing(c, lo, hi, rival, lead, true)
+			if before > lo {
+				if rival, lead := s.challenge(c, before, nil); lead > 0 && !s.same(rival, s.moved(next, before)) {
+					_, x, next = s.crossing(c, lo, before, rival, lead, false)
+				}
 			}
-			o.b, _ = num.Minimize(func(b float64) float64 { return -s.gain(c, x, b) }, lo, hi)
-			if o.b > (1-nearby)*min(o.high*x, 1) || o.b < (1+nearby)*o.low*x {
-				continue
-			}
+			return x, next, true
 		}
-		found = append(found, o)
+		lo = hi
 	}
-	return found
+	return 0, next, false
+}
+
+// crossing narrows the range from lo to hi, at whose end the rival has the given lead, to
+// where the present regime is overtaken: by that rival alone, or by any.
+func (s *search) crossing(c *cell, lo, hi float64, rival choice, lead float64, alone bool) (before, after float64, next choice) {
+	before, after, next = lo, hi, rival
+	var only *choice
+	if alone {
+		only = &next
+	}
+	_, _ = num.RootWithin(func(x float64) float64 { // the ends differ in sign, and the bracket is the result
+		switch x {
+		case lo:
+			return -lead
+		case hi:
+			return lead
+		}
+		o, lead := s.challenge(c, x, only)
+		if lead > 0 {
+			after, next = x, o
+			return lead
+		}
+		before = x
+		return min(lead, -1e-300)
+	}, lo, hi, s.sliver(c)/8/hi)
+	return before, after, next
 }

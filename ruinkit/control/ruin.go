@@ -93,6 +93,9 @@ type solution struct {
 
 func (in *insurer) follow(policy Policy, v view, top, tolerance float64) (*solution, error) {
 	s := &solution{march: march{insurer: in, tolerance: tolerance}, policy: policy, view: v, top: top, rest: math.Inf(1)}
+	if in.rough {
+		s.blur = tolerance / 1000
+	}
 	width, err := s.open()
 	if err != nil {
 		return nil, err

@@ -104,10 +104,6 @@ func TestErrorsNameTheirCause(t *testing.T) {
 	ruin := func(m control.Model, p control.Policy) error { _, err := m.Ruin(p, []float64{1}); return err }
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	sizes := make([]float64, 30)
-	for i := range sizes {
-		sizes[i] = float64(i+1) / 15
-	}
 	surplus := investor.Surplus
 	for _, c := range []struct {
 		err, kind error
@@ -119,7 +115,6 @@ func TestErrorsNameTheirCause(t *testing.T) {
 		{optimal(control.Model{Surplus: surplus, Treaty: classical.ExcessOfLoss(0.1)}), estimate.ErrUnsupported, "avoided altogether"},
 		{optimal(control.Model{Surplus: insurer(1, exponential), Treaty: sharer.Treaty}), estimate.ErrNoProfit, "certain under every policy"},
 		{optimal(control.Model{Surplus: insurer(1.2, law.Gamma{Shape: 3, Rate: 3}), Market: diffusion.Stock(0, 0.2)}), estimate.ErrUnsupported, "larger bets"},
-		{optimal(control.Model{Surplus: insurer(1.5, law.NewDiscrete(sizes, nil)), Treaty: sharer.Treaty}), estimate.ErrLimit, "smooth law"},
 		{optimal(investor, estimate.Context(cancelled)), context.Canceled, ""},
 		{ruin(investor, control.Retain(0.5)), estimate.ErrInvalid, "no Treaty"},
 		{ruin(sharer, control.Retain(2)), estimate.ErrInvalid, "[0, 1]"},
