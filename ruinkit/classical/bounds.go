@@ -75,30 +75,35 @@ type lattice struct {
 // down to whole steps. Its total mass is the probability of such a height.
 func (m Model) roundedHeights(ctx context.Context, step float64, n int) (lattice, error) {
 	l, weight := lattice{make([]float64, n), make([]float64, n)}, m.Rate/m.Premium
-	breaks, tail := law.Breaks(m.Claims), weight*law.StopLoss(m.Claims, float64(n)*step)
-	mean := law.Mean(m.Claims)
-	for x := mean; x < step; x *= 4 { // a long first step must not hide the claims
-		breaks = append(breaks, x)
-	}
-	slices.Sort(breaks)
+	area, tail := stepAreas(m.Claims, step), weight*law.StopLoss(m.Claims, float64(n)*step)
 	for k := n - 1; k >= 0; k-- {
 		if k%1024 == 0 && ctx.Err() != nil {
 			return l, ctx.Err()
 		}
-		a, b := float64(k)*step, float64(k+1)*step
-		first := sort.SearchFloat64s(breaks, a)
-		top := m.Claims.Survival(a)
-		if top != 0 {
-			// A survival function computed as 1 − CDF has no more digits than this.
-			area, _ := num.Integrate(m.Claims.Survival, a, b, max(1e-13, 8*num.Eps/top), breaks[first:]...)
-			l.masses[k] = weight * area
-		}
-		l.tails[k], tail, breaks = tail, tail+l.masses[k], breaks[:first]
-		if !(l.masses[k] >= 0 && top <= 1+1e-12 && tail < 1) {
-			return l, guard.Invalid("the claims' Survival is not a falling probability between %v and %v", a, b)
+		l.masses[k] = weight * area(k)
+		l.tails[k], tail = tail, tail+l.masses[k]
+		if !(l.masses[k] >= 0 && l.masses[k] <= weight*step*(1+1e-9) && tail < 1) {
+			return l, guard.Invalid("the claims' Survival is not a falling probability between %v and %v", float64(k)*step, float64(k+1)*step)
 		}
 	}
 	return l, nil
+}
+
+// stepAreas returns the integral of the survival function from k to k + 1 steps.
+func stepAreas(l law.Law, step float64) func(k int) float64 {
+	breaks := law.Breaks(l)
+	for x := law.InverseSurvival(l, l.Survival(0)/2); x > 0 && x < step; x *= 4 { // a long first step must not hide the law
+		breaks = append(breaks, x)
+	}
+	slices.Sort(breaks)
+	return func(k int) (area float64) {
+		a, b := float64(k)*step, float64(k+1)*step
+		if top := l.Survival(a); top != 0 {
+			// A survival function computed as 1 − CDF has no more digits than this.
+			area, _ = num.Integrate(l.Survival, a, b, max(1e-13, 8*num.Eps/math.Abs(top)), breaks[sort.SearchFloat64s(breaks, a):sort.SearchFloat64s(breaks, b)]...)
+		}
+		return area
+	}
 }
 
 // shift turns l into the law of X + 1.

@@ -12,7 +12,6 @@ import (
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/laplace"
 	"example.org/ruin/ruinkit/internal/losttail"
-	"example.org/ruin/ruinkit/internal/num"
 	"example.org/ruin/ruinkit/law"
 )
 
@@ -164,19 +163,10 @@ func (m Renewal) firstTerms(horizon float64) int {
 // roundToLattice returns the law on 0, 1, …, n − 1 steps that shares each value
 // between its two neighbours so as to keep the mean. The last point takes all beyond.
 func roundToLattice(l law.Law, step float64, n int) []float64 {
-	masses, before := make([]float64, n), 1.0
-	breaks := law.Breaks(l)
-	for x := law.InverseSurvival(l, l.Survival(0)/2); x > 0 && x < step; x *= 4 { // a long first step must not hide the law
-		breaks = append(breaks, x)
-	}
-	slices.Sort(breaks)
+	masses, area, before := make([]float64, n), stepAreas(l, step), 1.0
 	for k := range n - 1 {
-		a, b, mean := float64(k)*step, float64(k+1)*step, 0.0
-		inside, _ := slices.BinarySearch(breaks, b)
-		if top := l.Survival(a); top > 0 {
-			mean, _ = num.Integrate(l.Survival, a, b, max(1e-13, 8*num.Eps/top), breaks[:inside]...)
-		}
-		masses[k], before, breaks = before-mean/step, mean/step, breaks[inside:]
+		mean := area(k) / step
+		masses[k], before = before-mean, mean
 	}
 	masses[n-1] = before
 	return masses

@@ -209,13 +209,13 @@ func area(l Law, a, b float64, f func(x, tail float64) float64, breaks ...float6
 	if a < 0 {
 		breaks = append(breaks, 0)
 	}
-	// In a widely spread mixture, a long first panel would hide the components that fall fast.
-	for width := min(scale, b-a); width > max(100*math.Abs(a), 1e-9*scale) && !math.IsInf(width, 1); width /= 256 {
-		breaks = append(breaks, a+width/256)
-	}
 	if math.IsInf(b, 1) {
 		sum, _ := integrand.IntegrateTail(a, scale, precision, breaks...)
 		return sum
+	}
+	// In a widely spread mixture, a long first panel would hide the components that fall fast.
+	for width := min(scale, b-a); width > max(100*math.Abs(a), 1e-9*scale); width /= 256 {
+		breaks = append(breaks, a+width/256)
 	}
 	for width := scale; width > 0 && a+width < b; width *= 4 {
 		breaks = append(breaks, a+width)

@@ -44,7 +44,8 @@ func (p *Piece) CheckEnds(f func(float64) complex128) (left, right float64) {
 	return left, right
 }
 
-func interpolate(f func(float64) complex128, from, to float64) Piece {
+// Interpolate returns the piece that meets f at the Gauss nodes.
+func Interpolate(f func(float64) complex128, from, to float64) Piece {
 	p, rule := Piece{From: from, To: to}, num.Legendre(Order)
 	// Projecting f less one of its values leaves no rounding on a flat piece.
 	var level complex128
@@ -70,7 +71,7 @@ func Fit(f func(float64) complex128, edges []float64, budget int, excess func(*P
 	var pieces []Piece
 	var excesses []float64
 	add := func(from, to float64) {
-		p := interpolate(f, from, to)
+		p := Interpolate(f, from, to)
 		excesses = append(excesses, excess(&p))
 		pieces = append(pieces, p)
 	}

@@ -4,11 +4,13 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-	"sort"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/num"
+	"example.org/ruin/ruinkit/internal/tail"
 	"example.org/ruin/ruinkit/law"
 )
 
@@ -55,15 +57,12 @@ func newTail(l law.Law, reach, tilt float64) (*Tail, error) {
 	if len(atoms) > 0 && atoms[0] == 0 {
 		atoms, masses = atoms[1:], masses[1:]
 	}
-	above := make([]float64, len(atoms)+1)
-	for i := len(atoms) - 1; i >= 0; i-- {
-		above[i] = above[i+1] + masses[i]
-	}
 	t.Atoms, t.Masses = atoms, masses
 	if len(atoms) > manyAtoms {
 		t.merge()
 	}
-	if above[0] > l.Survival(0)*(1-1e-12) {
+	smooth, ok := tail.Function{Survival: l.Survival, Atoms: atoms, Masses: masses}.Continuous()
+	if !ok {
 		return t, nil
 	}
 
@@ -85,7 +84,7 @@ func newTail(l law.Law, reach, tilt float64) (*Tail, error) {
 	// Where atoms are subtracted, or the law is 1 − CDF, the rounding is absolute.
 	const rounding = 8 * num.Eps
 	continuous := func(x float64) complex128 {
-		rest := l.Survival(x) - above[sort.SearchFloat64s(atoms, math.Nextafter(x, math.Inf(1)))]
+		rest := smooth.Survival(x)
 		if math.Abs(rest) < 1e-305 {
 			return 0
 		}
@@ -98,7 +97,7 @@ func newTail(l law.Law, reach, tilt float64) (*Tail, error) {
 		p.CheckEnds(continuous)
 		return p.Err / max(1e-13*p.Size*max(1, tilt*p.To/100), rounding, 1e-15*t.Median/(p.To-p.From))
 	})
-	area, gap := above[0]*t.Median, 0.0
+	area, gap := floats.Sum(masses)*t.Median, 0.0
 	for _, p := range pieces {
 		if math.IsNaN(p.Err + p.Size) {
 			return nil, guard.Invalid("Survival is not a number between %g and %g", p.From, p.To)

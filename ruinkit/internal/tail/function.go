@@ -42,6 +42,15 @@ func OfClaims(claims law.Law) Function {
 	return f
 }
 
+// Steps returns the function that falls to 0 by the given masses at the rising atoms.
+func Steps(atoms, masses []float64) Function {
+	above := make([]float64, len(atoms)+1)
+	for i := len(atoms) - 1; i >= 0; i-- {
+		above[i] = above[i+1] + masses[i]
+	}
+	return Function{Atoms: atoms, Masses: masses, Survival: func(y float64) float64 { return above[atomsUpTo(atoms, y)] }}
+}
+
 // Zero is the function 0.
 func Zero(float64) float64 { return 0 }
 
@@ -86,15 +95,11 @@ func (f Function) Shifted(shift float64) Function {
 
 // Continuous returns f without the steps of its atoms, and whether anything is left.
 func (f Function) Continuous() (Function, bool) {
-	atoms, survival := f.Atoms, f.Survival
-	above := make([]float64, len(atoms)+1)
-	for i := len(atoms) - 1; i >= 0; i-- {
-		above[i] = above[i+1] + f.Masses[i]
-	}
+	atoms, survival := Steps(f.Atoms, f.Masses), f.Survival
 	f.Atoms, f.Masses = nil, nil
-	if len(atoms) > 0 {
+	if len(atoms.Atoms) > 0 {
 		f.Survival = func(y float64) float64 {
-			steps := above[atomsUpTo(atoms, y)]
+			steps := atoms.Survival(y)
 			if rest := survival(y) - steps; !(math.Abs(rest) <= 1e-14*steps) {
 				return rest
 			}

@@ -176,14 +176,12 @@ func (t *Tree) Interpolated(y float64) float64 {
 // [lo, hi], to about twelve digits. It halves the range where the function is rough.
 func Project(f func(float64) float64, lo, hi float64) legendre.Long {
 	budget := 2000
+	exact := func(x float64) (float64, float64) { return f(x), 0 }
 	var series func(lo, hi, allowed float64) legendre.Long
-	series = func(lo, hi, allowed float64) (s legendre.Long) {
-		for i, x := range legendre.Fine.X {
-			s[i] = f(lo + (hi-lo)*x)
-		}
-		s = s.Analyse()
+	series = func(lo, hi, allowed float64) legendre.Long {
+		s, rough, noise := sample(exact, lo, hi)
 		allowed = max(allowed, 1e-12*math.Abs(s[0]))
-		if budget--; budget > 0 && (*legendre.Series)(s[legendre.Terms:]).Top() > allowed {
+		if budget--; budget > 0 && rough > allowed+noise {
 			left, right := series(lo, (lo+hi)/2, 2*allowed), series((lo+hi)/2, hi, 2*allowed)
 			legendre.Merge(s[:], left[:], right[:])
 		}

@@ -2,7 +2,8 @@ package volterra
 
 import (
 	"math"
-	"sort"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.org/ruin/ruinkit/internal/legendre"
 	"example.org/ruin/ruinkit/internal/tail"
@@ -19,19 +20,9 @@ type Forcing struct {
 
 // tree returns the kinks as the atoms of a survival function.
 func (f *Forcing) tree(e *Equation) *tail.Tree {
-	steps, above := tail.Function{Survival: tail.Zero}, make([]float64, len(f.Kinks)+1)
-	for i := len(f.Kinks) - 1; i >= 0; i-- {
-		above[i] = above[i+1] + f.Kinks[i]
-	}
-	if f.total = above[0]; f.total > 0 {
-		atoms := e.kernel.Atoms
-		steps.Atoms, steps.Masses = atoms, make([]float64, len(atoms))
-		for i, kink := range f.Kinks {
-			steps.Masses[i] = kink / f.total
-		}
-		steps.Survival = func(y float64) float64 {
-			return above[sort.Search(len(atoms), func(i int) bool { return atoms[i] > y })] / f.total
-		}
+	steps := tail.Steps(nil, nil)
+	if f.total = floats.Sum(f.Kinks); f.total > 0 {
+		steps = tail.Steps(e.kernel.Atoms, floats.ScaleTo(make([]float64, len(f.Kinks)), 1/f.total, f.Kinks))
 	}
 	return &tail.Tree{Function: steps, Effort: &e.Effort, Accuracy: 1e-8, Unit: e.kernel.Unit}
 }
