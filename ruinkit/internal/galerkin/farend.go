@@ -140,23 +140,29 @@ func (f *farEnd) settled(u float64) bool {
 
 // hidden returns the risk of a single ruinous claim beyond u that the geometric
 // series does not account for, such as that of a rare component with a heavier
-// tail.
+// tail. A thin loading magnifies that risk, but at most so far that it would explain
+// the whole fall across the last octave.
 func (f *farEnd) hidden(u float64) float64 {
-	var sum, series float64
-	for octave := 0; octave < 80; octave, u = octave+1, 2*u {
-		survival, term := f.kernel.At(u)+f.kernel.Loss.At(u), 0.0
+	var risks []float64 // per octave, from the last one swept
+	for u /= 2; len(risks) <= 80; u *= 2 {
+		survival, risk := f.kernel.At(u)+f.kernel.Loss.At(u), 0.0
 		if survival == 0 {
 			break
 		}
 		for i, rate := range f.Rates {
 			if speed := f.Drift(i, u)/u + f.diffusion(u)/u/u + real(f.kill); speed > 0 {
-				term = max(term, rate*survival/speed)
+				risk = max(risk, rate*survival/speed)
 			}
 		}
-		if octave == 0 {
-			series = term / (1 - f.ratio)
-		}
-		sum += term
+		risks = append(risks, risk)
 	}
-	return max(sum-series, 0)
+	if len(risks) < 2 {
+		return 0
+	}
+	sum := floats.Sum(risks[1:])
+	excess := max(sum-risks[1]/(1-f.ratio), 0)
+	if risks[0] > 0 {
+		excess = max(excess, f.fall*(min(sum/risks[0], 1e300)-f.ratio/(1-f.ratio)))
+	}
+	return excess
 }

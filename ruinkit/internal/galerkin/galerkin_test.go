@@ -113,6 +113,25 @@ func TestErrorCoversSlowConvergence(t *testing.T) {
 	}
 }
 
+// Under a thin loading ψ first falls exponentially and then like a power. At the turn, two
+// octaves can fall by the same ratio, which is far below the final one.
+func TestFarEndAtTheTurnToAPowerTail(t *testing.T) {
+	rough, _ := guard.Options(1e-5, nil)
+	fine, _ := guard.Options(1e-8, nil)
+	for loading := 5e-4; loading < 2e-3; loading *= 1.02 {
+		e := Equation{Rates: []float64{1}, Drift: linear(0, 1+loading), Claims: law.Lomax{Shape: 2.6, Scale: 1.6}}
+		s, err := e.Ruin(40, rough)
+		reference, fineErr := e.Ruin(40, fine)
+		if err != nil || fineErr != nil {
+			t.Fatal(err, fineErr)
+		}
+		want, doubt := reference.At(0, 40)
+		if p, bound := s.At(0, 40); !(math.Abs(p-want) <= bound+doubt) {
+			t.Errorf("loading %v: ψ(40) = %.10g ± %.2g, want %.10g", loading, p, bound, want)
+		}
+	}
+}
+
 // Many equal regimes have the solution of one, and start from the mesh of their average.
 func TestManyRegimes(t *testing.T) {
 	e := Equation{Rates: slices.Repeat([]float64{1}, manyRegimes), Drift: func(int, float64) float64 { return 2 }, Claims: law.Exponential{Rate: 1}}
