@@ -203,3 +203,23 @@ func TestRareLargeClaimAmongMany(t *testing.T) {
 		covers(t, fmt.Sprint("StopLoss at ", x), v, err, size*large+overCount(count, func(n float64) float64 { return n*gammaTail(n+1, x) - x*gammaTail(n, x) }), 1e-7)
 	}
 }
+
+// tailIsPanjers compares the two methods for claims on a lattice.
+func tailIsPanjers(t *testing.T, m aggregate.Model, xs ...float64) {
+	t.Helper()
+	alike(t, "against the recursion", must(m.Tail(xs)), must(m.Panjer(xs)))
+}
+
+// The large sizes are each rarer than one claim in twenty, but come every year and leave a ripple in the tail.
+func TestRippleOfRareSizes(t *testing.T) {
+	sizes := []float64{1, 2, 3, 5, 49, 105, 142, 323, 767}
+	shares := []float64{0.8486, 0.0108, 0.0584, 0.0051, 0.0404, 0.0102, 0.0122, 0.0061, 0.0083}
+	tailIsPanjers(t, aggregate.Model{Count: aggregate.Fixed{N: 680}, Claims: law.NewDiscrete(sizes, shares)}, 7189, 10622, 14733, 21242)
+}
+
+// The series has 8,193 terms, and the rounding of their phases must not add up.
+func TestRoundingOnAFineLattice(t *testing.T) {
+	claims := law.NewDiscrete([]float64{4.824469649785383e+10, 1.5550873837808218e+11}, []float64{0.99098417939778, 0.009015820602219901})
+	m := aggregate.Model{Count: aggregate.Binomial{Trials: 3, Probability: 0.36538879177379896}, Claims: claims}
+	tailIsPanjers(t, m, 3.592620519898793e+11, 4.1e11, 4.66e11)
+}

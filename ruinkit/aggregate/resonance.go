@@ -16,9 +16,11 @@ import (
 
 const mostResonances = 12
 
+// A peak is a frequency at which the terms come back, and the logarithm of their size there.
+type peak struct{ at, strength float64 }
+
 // findResonances scans the characteristic function of each claim law for later peaks.
 func (s *solver) findResonances() {
-	type peak struct{ at, strength float64 }
 	var peaks []peak
 	s.scanned = math.Inf(1)
 	for _, p := range s.parts {
@@ -28,35 +30,22 @@ func (s *solver) findResonances() {
 		}
 		step := math.Pi / (4 * large)
 		s.scanned = min(s.scanned, step*float64(points))
-		if s.span > 0 {
-			points = int(min(float64(points), math.Pi/s.span/step+3))
-		}
 		c := p.capped(1e3 * large)
-		size := func(w secant) float64 { return real(p.count.logPGF(w.atomic + w.smooth)) }
-		note := func(at float64) {
-			if strength := size(c.secant(complex(0, at))); strength > math.Log(negligible) && at*s.span <= math.Pi*(1+1e-6) {
-				peaks = append(peaks, peak{at, strength - math.Log(at)})
-			}
-		}
-		scan := make([]secant, points)
-		for j, atomic := range c.points.secants(0, 2*math.Pi/step, 0, 0, points) {
-			z := complex(0, step*float64(j))
-			scan[j] = secant{atomic, z * c.body.At(-z)}
-		}
-		for j := 2; j+1 < points; j++ {
-			if w := scan[j]; cmplx.Abs(1+w.atomic+w.smooth) > 0.3 && size(w) > size(scan[j-1]) && size(w) >= size(scan[j+1]) {
-				at := step * float64(j)
-				if len(p.atoms) < 64 || cmplx.Abs(1+w.atomic+w.smooth) > 0.6 || p.count.mean > 100 {
-					at, _ = num.Minimize(func(at float64) float64 { return -size(c.secant(complex(0, at))) }, at-step, at+step)
-				}
-				note(at)
-			}
+		places := s.scan(&c, step, points)
+		// A few sizes that are rare among the claims, but come every year, make peaks too narrow for that step.
+		if yearly := min(p.exceeded(1/p.count.mean), 1e3*large); len(p.atoms) > 0 && len(p.atoms) < 64 && yearly > 4*large {
+			places = append(places, s.scan(&c, math.Pi/(4*yearly), min(points, 4096))...)
 		}
 		// Amounts that are mostly rounded lie on a lattice too fine for the scan.
 		const group = 6
 		for i := 0; i+group <= len(p.atoms); i += max(group, len(p.atoms)/32) {
 			if span := p.atoms[i : i+group].span(); span > 0 && 2*math.Pi/span > s.scanned {
-				note(2 * math.Pi / span)
+				places = append(places, 2*math.Pi/span)
+			}
+		}
+		for _, at := range places {
+			if strength := c.logSize(c.secant(complex(0, at))); strength > math.Log(negligible) && at*s.span <= math.Pi*(1+1e-6) {
+				peaks = append(peaks, peak{at, strength - math.Log(at)})
 			}
 		}
 	}
@@ -67,6 +56,31 @@ func (s *solver) findResonances() {
 			s.resonances = append(s.resonances, p.at)
 		}
 	}
+}
+
+// logSize returns the logarithm of the size of the total's transform, from a claim's secant.
+func (p *portfolio) logSize(w secant) float64 { return real(p.count.logPGF(w.atomic + w.smooth)) }
+
+// scan returns the peaks that show at the multiples of a step.
+func (s *solver) scan(c *capped, step float64, points int) (places []float64) {
+	if s.span > 0 {
+		points = int(min(float64(points), math.Pi/s.span/step+3))
+	}
+	scan := make([]secant, points)
+	for j, atomic := range c.points.secants(0, 2*math.Pi/step, 0, 0, points) {
+		z := complex(0, step*float64(j))
+		scan[j] = secant{atomic, z * c.body.At(-z)}
+	}
+	for j := 2; j+1 < points; j++ {
+		if w := scan[j]; cmplx.Abs(1+w.atomic+w.smooth) > 0.3 && c.logSize(w) > c.logSize(scan[j-1]) && c.logSize(w) >= c.logSize(scan[j+1]) {
+			at := step * float64(j)
+			if len(c.atoms) < 64 || cmplx.Abs(1+w.atomic+w.smooth) > 0.6 || c.count.mean > 100 {
+				at, _ = num.Minimize(func(at float64) float64 { return -c.logSize(c.secant(complex(0, at))) }, at-step, at+step)
+			}
+			places = append(places, at)
+		}
+	}
+	return places
 }
 
 // A band is the terms of a series around a resonance, tapered towards both ends.
