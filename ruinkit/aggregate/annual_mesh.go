@@ -123,7 +123,12 @@ func (p *ruinProblem) solve(s system, terms int) (psi []legendre.Series, rough [
 
 // cellError estimates the error of ψ in cell i. A step to a neighbour is an error too, unless ψ has one there.
 func (p *ruinProblem) cellError(g mesh.Mesh, series, low []legendre.Series, i int) float64 {
-	err := series[i].Distance(&low[i])
+	s := &series[i]
+	err := s.Distance(&low[i])
+	// No neighbour shows a kink just above 0. The terms then hardly fall, and as many again are missing.
+	if i == 0 && 4*s.Top() > math.Abs(s[legendre.Low-2])+math.Abs(s[legendre.Low-1]) {
+		err += legendre.Terms / 2 * s.Top()
+	}
 	for _, k := range []int{i - 1, i} {
 		step := mesh.Step(series, k)
 		if n := p.singles.upTo(g[k+1] * (1 + 1e-11)); len(p.atoms) > 0 && n > 0 && p.singles[n-1].at >= g[k+1]*(1-1e-11) {
