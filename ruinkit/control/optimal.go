@@ -235,7 +235,7 @@ func (s *search) miss(c *cell) float64 {
 	}
 	if s.rough { // following every turn is not worth it where the stocks earn little
 		stake := s.frontier.best(c.hi, max(p.least, 1e-300)).drift / s.Surplus.Premium
-		policy = min(policy, 30*stake*min(policy, 1))
+		policy = min(policy, 100*stake*min(policy, 1))
 	}
 	if s.choice.regime == free {
 		policy = max(policy, p.retentions.Top()/max(p.retentions[0], 1e-300))

@@ -182,6 +182,24 @@ func TestAnAtomMakesABarrier(t *testing.T) {
 	}
 }
 
+// Just above the smaller claim it pays to hold nothing and cede nothing, for so short a
+// stretch that a search at fixed places passes over it.
+func TestABriefPauseOfCoverIsFound(t *testing.T) {
+	claims := law.NewDiscrete([]float64{0.25, 1.25}, []float64{0.32, 0.68})
+	m := control.Model{
+		Surplus: classical.Model{Rate: 140, Premium: 141 * law.Mean(claims), Claims: claims},
+		Market:  diffusion.Stock(0.12, 0.2), Treaty: classical.ExcessOfLoss(0.015),
+	}
+	policy := must(m.Optimal())
+	if jumps := policy.Jumps(); len(jumps) != 3 || math.Abs(jumps[1]-0.25) > 1e-7 || jumps[2] > 0.26 {
+		t.Fatalf("the retention jumps at %v", jumps)
+	}
+	covered := policy.And(control.Reinsure(func(x float64) float64 { return policy.Retention(min(x, 0.24)) }))
+	if with, without := must(m.Ruin(policy, []float64{0})).P[0], must(m.Ruin(covered, []float64{0})).P[0]; with > without*(1-1e-3) {
+		t.Errorf("ψ(0) is %v with the pause and %v without", with, without)
+	}
+}
+
 func TestSeveralStocksActAsTheirBestFund(t *testing.T) {
 	us := []float64{0, 2, 15}
 	m := control.Model{Surplus: insurer(1.2, lomax), Market: twoStocks}

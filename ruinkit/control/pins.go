@@ -31,38 +31,44 @@ type pinSearch struct {
 
 // shareAmongAtoms returns the best share at x, or ch if none leads it by much of the margin.
 func (s *search) shareAmongAtoms(c *cell, x float64, ch choice) choice {
-	p := pinSearch{march: &s.march, c: c, x: x, room: x, drop: s.Surplus.Rate * s.start, best: probe{gain: math.Inf(-1)}}
+	p := pinSearch{march: &s.march, c: c, x: x, room: x, best: probe{gain: math.Inf(-1)}}
 	p.slack = s.margin(c) / 2 * s.Surplus.Premium * c.at(x)
-	layer := s.Surplus.Sigma * s.Surplus.Sigma / (2 * s.Surplus.Premium)
-	if s.start == 0 && layer < x/20 {
-		p.room, p.drop = x-2*layer, s.Surplus.Rate*layer*s.cells[0].g[0]
+	if layer, height := s.tooth(); layer < x/20 {
+		p.room, p.drop = x-2*layer, height
 	}
 	grid := []probe{p.try(ch)}
 	if ch.regime != uncovered {
 		grid = append(grid, p.try(choice{b: 1}))
 	}
-	for _, b := range []float64{ch.b * (1 - nearby), ch.b * (1 + nearby)} { // a tooth may be rounded
-		if 0 < b && b < 1 {
-			grid = append(grid, p.try(s.freeShare(x, b)))
-		}
-	}
-	for _, b := range scanned {
+	for _, b := range s.scanned() {
 		if math.Abs(b-ch.b) > 0.05*b {
 			grid = append(grid, p.try(s.freeShare(x, b)))
 		}
 	}
-	if ch.b > 0 && p.best.b < 0.1 {
-		grid = append(grid, p.try(choice{regime: pinned}))
-	}
 	slices.SortFunc(grid, func(p, q probe) int { return cmp.Compare(p.b, q.b) })
 	bends := make([]float64, len(grid))
 	for i := 1; i+1 < len(grid); i++ {
-		bends[i] = p.bend(&grid[i-1], &grid[i], &grid[i+1])
+		l, m, r := &grid[i-1], &grid[i], &grid[i+1]
+		bends[i] = 3 * m.offChord(l, r) / max((m.b-l.b)*(r.b-m.b), 1e-3*(r.b-l.b)*(r.b-l.b))
 	}
 	for i := len(grid) - 1; i > 0; i-- {
 		p.between(grid[i-1], grid[i], max(bends[i-1], bends[i]))
 	}
+	p.polish()
 	return p.best.choice
+}
+
+// polish looks beside the best share, since its tooth may be rounded.
+func (p *pinSearch) polish() {
+	top := p.best
+	for _, b := range []float64{top.b * (1 - nearby/4), top.b * (1 + nearby/4)} {
+		if 0 < b && b < 1 && p.try(p.freeShare(p.x, b)).gain > top.gain+p.slack/20 {
+			o := p.best.choice
+			o.b = p.bestShareNear(p.c, p.x, o, 1.05)
+			p.try(p.confined(p.x, o))
+			return
+		}
+	}
 }
 
 func (p *pinSearch) try(o choice) probe {
@@ -80,16 +86,13 @@ func (p *pinSearch) firstAbove(b float64) int {
 	return i
 }
 
-// bend returns a generous bound for half the second derivative of the even gain.
-func (p *pinSearch) bend(l, m, r *probe) float64 {
-	chord := l.even + (m.b-l.b)*(r.even-l.even)/(r.b-l.b)
-	if off := math.Abs(m.even - chord); off > p.slack/20 {
-		return 3 * off / ((m.b - l.b) * (r.b - m.b))
-	}
-	return 0
+// offChord returns how far the even gain at m is from the line between l and r.
+func (m *probe) offChord(l, r *probe) float64 {
+	return math.Abs(m.even - l.even - (m.b-l.b)*(r.even-l.even)/(r.b-l.b))
 }
 
-// between searches the shares from l to r, given how much the even gain may bend.
+// between searches the shares from l to r, given a generous bound for half the second
+// derivative of the even gain.
 func (p *pinSearch) between(l, r probe, bend float64) {
 	slope, most := (r.even-l.even)/(r.b-l.b), p.best.gain+p.slack
 	var next choice
@@ -109,9 +112,9 @@ func (p *pinSearch) between(l, r probe, bend float64) {
 	}
 	if next.b > 0 {
 		middle := p.try(next)
-		bend = max(bend, p.bend(&l, &middle, &r))
-		p.between(middle, r, bend)
-		p.between(l, middle, bend)
+		rise := 6 * middle.offChord(&l, &r)
+		p.between(middle, r, max(bend, rise/((r.b-middle.b)*(r.b-middle.b))))
+		p.between(l, middle, max(bend, rise/((middle.b-l.b)*(middle.b-l.b))))
 	}
 }
 

@@ -3,6 +3,7 @@ package control
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"example.org/ruin/ruinkit/internal/legendre"
 	"example.org/ruin/ruinkit/internal/num"
@@ -92,14 +93,20 @@ func (in *insurer) same(ch, o choice) bool {
 	return o.regime == ch.regime && o.high == ch.high && (o.regime != free || math.Abs(o.b-ch.b) <= distance*ch.b)
 }
 
+// affords reports whether the surplus can rise under the retention b.
+func (s *search) affords(b float64) bool {
+	return len(s.frontier.fund) > 0 || s.Surplus.Sigma > 0 || s.income(b) > 0
+}
+
 // margin is the lead that another retention needs to take over, as a share of the
 // premium's part in the equation. Among many atoms, a tiny one would mean countless jumps,
 // so it is what may be forgone, and more on a cell too thin to matter.
 func (s *search) margin(c *cell) float64 {
+	margin := max(1e-5*s.tolerance, 1e-12) + s.tree.Loss.Noise*s.total/c.g[0]/s.scale
 	if s.rough {
-		return s.allowance(c.lo) + 1e-5*s.tolerance*s.length/(c.hi-c.lo)
+		margin += s.allowance(c.lo) + 1e-5*s.tolerance*s.length/(c.hi-c.lo)
 	}
-	return max(1e-5*s.tolerance, 1e-12) + s.tree.Loss.Noise*s.total/c.g[0]/s.scale
+	return margin
 }
 
 // allowance is the share of the premium that may be forgone at x. Over the length of the
@@ -128,7 +135,7 @@ func (s *search) challenge(c *cell, x float64, only *choice) (best choice, lead 
 	}
 	best, most := ch, math.Inf(-1)
 	for _, o := range rivals {
-		if s.same(ch, o) {
+		if s.same(ch, o) || !s.affords(o.b) {
 			continue
 		}
 		if gain := s.gain(c, x, o.b); gain > most {
@@ -156,7 +163,7 @@ func (s *search) overtaking(c *cell) (x float64, next choice, found bool) {
 		probes = append(slices.Clone(legendre.Gauss.X), 1-1e-9)
 	}
 	for _, z := range probes {
-		hi := c.lo + z*(c.hi-c.lo)
+		hi := s.briefPause(c, lo, c.lo+z*(c.hi-c.lo))
 		if rival, lead := s.challenge(c, hi, nil); lead > 0 {
 			// It is quicker to follow this rival alone, and to see that no other came before it.
 			before, x, next := s.crossing(c, lo, hi, rival, lead, true)
@@ -170,6 +177,40 @@ func (s *search) overtaking(c *cell) (x float64, next choice, found bool) {
 		lo = hi
 	}
 	return 0, next, false
+}
+
+// briefPause returns the first atom between lo and hi above which it is better to do without
+// excess of loss, or else hi. However brief that is, it counts if stocks allow a barrier there.
+//
+// The gain without cover rises by a tooth at each atom, so an atom need not be tried before
+// the teeth have made up half of what was lacking at the last.
+func (s *search) briefPause(c *cell, lo, hi float64) float64 {
+	if !s.excess || s.choice.regime == uncovered {
+		return hi
+	}
+	layer, height := s.tooth()
+	atoms, bare := s.tree.Atoms, choice{b: s.whole()}
+	i, _ := slices.BinarySearch(atoms, (lo-3*layer)*(1+1e-12))
+	for i < len(atoms) && atoms[i]+3*layer < hi {
+		x := atoms[i] + 3*layer
+		_, lead := s.challenge(c, x, &bare)
+		if lead > 0 {
+			return x
+		}
+		rest := s.above[i+1] + lead/2*s.Surplus.Premium*min(c.at(x), c.at(hi))/height
+		i += 1 + sort.Search(len(atoms)-i-1, func(k int) bool { return s.above[i+k+2] <= rest })
+	}
+	return hi
+}
+
+// tooth returns the width of the layer in which a Sigma lets φ rise from 0, and the gain
+// that is lost when every claim leaves less than that.
+func (s *march) tooth() (layer, height float64) {
+	if s.start > 0 {
+		return 0, s.Surplus.Rate * s.start
+	}
+	layer = s.Surplus.Sigma * s.Surplus.Sigma / (2 * s.Surplus.Premium)
+	return layer, s.Surplus.Rate * layer * s.cells[0].g[0]
 }
 
 // crossing narrows the range from lo to hi, at whose end the rival has the given lead, to

@@ -55,22 +55,30 @@ func (in *insurer) freeShare(x, b float64) choice {
 	return o
 }
 
-// scanned are the falling shares at which a search starts.
-var scanned = func() (shares []float64) {
-	for b := 0.85; b > 0.02; b *= 0.4 + 0.45*math.Sqrt(b) {
-		shares = append(shares, b)
+// scanned returns the falling shares at which a search starts. They end with the first
+// that cannot be afforded.
+func (s *search) scanned() (shares []float64) {
+	for b := 0.85; b > 100*s.leastShare(); {
+		if shares = append(shares, b); !s.affords(b) {
+			break
+		}
+		if b > 0.02 {
+			b *= 0.4 + 0.45*math.Sqrt(b)
+		} else {
+			b /= 6
+		}
 	}
 	return shares
-}()
+}
 
 // shares returns the local maxima of the gain under a proportional treaty, from a scan,
 // except the one at ch. The gain drops where the share of an atom of the claims passes
 // the capital.
-func (s *march) shares(c *cell, x float64, ch choice) (found []choice) {
+func (s *search) shares(c *cell, x float64, ch choice) (found []choice) {
 	scan := []choice{{b: 1}}
 	add := func(b float64) { scan = append(scan, s.freeShare(x, b)) }
 	add(1 - 2*nearby)
-	for _, b := range scanned {
+	for _, b := range s.scanned() {
 		add(b)
 	}
 	if ch.regime == free && ch.b < 0.1 {
