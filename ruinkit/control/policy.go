@@ -14,6 +14,7 @@ type Policy struct {
 	retention func(x float64) float64
 	jumps     []float64 // of the retention, rising
 	breaks    []float64 // rising capitals at which the policy is not smooth
+	fixed     bool      // whether the retention is the same at every capital
 	foreign   bool      // whether a function of the user's may hide further jumps
 	reach     float64   // the capital up to which it is worth drawing, or 0
 }
@@ -25,7 +26,9 @@ func Hold(amounts ...float64) Policy {
 }
 
 // Retain is the policy with a fixed retention.
-func Retain(b float64) Policy { return Policy{retention: func(float64) float64 { return b }} }
+func Retain(b float64) Policy {
+	return Policy{fixed: true, retention: func(float64) float64 { return b }}
+}
 
 // Invest is the policy that holds amount(x) at the capital x, with one function for each stock.
 func Invest(amounts ...func(x float64) float64) Policy {
@@ -58,7 +61,7 @@ func (p Policy) And(o Policy) Policy {
 		p.amounts = o.amounts
 	}
 	if o.retention != nil {
-		p.retention, p.jumps = o.retention, o.jumps
+		p.retention, p.jumps, p.fixed = o.retention, o.jumps, o.fixed
 	}
 	p.reach, p.foreign = max(p.reach, o.reach), p.foreign || o.foreign
 	p.breaks = slices.Compact(slices.Sorted(slices.Values(slices.Concat(p.breaks, o.breaks))))

@@ -54,8 +54,18 @@ func TestRuinBeforeByTheSolverAndBySimulation(t *testing.T) {
 		under := investor.Under(policy)
 		agree(t, "investing", must(under.RuinBefore(3, us)), must(under.SimulateBefore(3, us, options...)).Curve)
 	}
-	net := must(limiter.Surplus.Reinsure(limiter.Treaty, 0.7))
-	agree(t, "ceding", must(limiter.RuinBefore(control.Retain(0.7), 3, us, options...)), must(net.RuinBefore(3, us)))
+	varying := control.Reinsure(func(float64) float64 { return 0.7 })
+	simulated, solved := must(limiter.RuinBefore(varying, 3, us, options...)), must(limiter.RuinBefore(control.Retain(0.7), 3, us))
+	agree(t, "ceding", simulated, solved)
+
+	all := control.Model{Surplus: sharer.Surplus, Market: stock, Treaty: sharer.Treaty}
+	all.Surplus.Sigma = 0.4
+	under := all.Under(control.Invest(func(x float64) float64 { return min(2*x, 3) }).And(control.Retain(0.8)))
+	both := must(under.RuinBefore(3, us))
+	agree(t, "investing and ceding", both, must(under.SimulateBefore(3, us, options...)).Curve)
+	if solved.Err[0] > 1e-5 || both.Err[0] > 1e-5 {
+		t.Errorf("a fixed retention gives the errors %v and %v of a simulation", solved.Err[0], both.Err[0])
+	}
 }
 
 func TestNoClaimRuinsWhileTheLimitIsTheCapital(t *testing.T) {
