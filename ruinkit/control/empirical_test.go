@@ -10,6 +10,7 @@ import (
 	"example.org/ruin/ruinkit/control"
 	"example.org/ruin/ruinkit/diffusion"
 	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/proptest"
 	"example.org/ruin/ruinkit/law"
 )
 
@@ -84,9 +85,85 @@ func TestOtherMethodsConfirmRuinUnderTheOptimumForManyAtoms(t *testing.T) {
 		Rate: 1, Premium: stocks.Surplus.Premium, Claims: stocks.Surplus.Claims,
 		Market: stock, Portfolio: policy.Portfolio(), Homogeneous: true,
 	}
-	agree(t, "stocks", must(stocks.Ruin(policy, us)), must(other.Ruin(us, estimate.Tolerance(1e-4))))
+	agree(t, "stocks", must(stocks.Ruin(policy, us)), must(other.Ruin(us)))
 	under := shares.Under(must(shares.Optimal()))
 	agree(t, "shares", must(under.Ruin(us)), must(under.Simulate(us, estimate.Paths(10000), estimate.Confidence(0.9999))).Curve)
+}
+
+// drawSample returns the empirical law of up to 3,000 claims with mean 1, which may have ties or a fitted tail.
+func drawSample(r *rand.Rand) law.Law {
+	source, sizes := proptest.Claims(r), make([]float64, int(proptest.LogUniform(r, 20, 3000)))
+	step := []float64{1e-9, 1e-9, 0.01}[r.IntN(3)]
+	for i := range sizes {
+		sizes[i] = step * math.Ceil(source.Rand(r)/step)
+	}
+	var claims law.Law = law.NewDiscrete(sizes, nil)
+	if r.IntN(4) == 0 {
+		threshold := law.Quantile(claims, 0.9)
+		claims = law.Spliced(claims, law.Pareto{Shape: 2.5, Scale: threshold}, threshold, 0.1)
+	}
+	return law.Scaled{Law: claims, Factor: 1 / law.Mean(claims)}
+}
+
+// Among many atoms the search leaves out what gains little. A stricter one must gain no more than the tolerance.
+func TestPropertiesOfEmpiricalClaims(t *testing.T) {
+	proptest.Run(t, 3, func(t *testing.T, r *rand.Rand) {
+		m, us, tolerance := drawModel(r), []float64{0, r.Float64(), 1 + 4*r.Float64(), 5 + 10*r.Float64()}, 1e-4
+		rate := proptest.LogUniform(r, 1, 300)
+		m.Surplus.Rate, m.Surplus.Premium, m.Surplus.Claims = rate, rate*m.Surplus.Premium, drawSample(r)
+		m.NoBorrowing = r.IntN(3) == 0
+		switch r.IntN(3) {
+		case 0:
+			m.Market = diffusion.Market{}
+		case 1:
+			m.Treaty, tolerance = classical.Treaty{}, 1e-5
+		}
+		t.Logf("%d breaks, rate %v, premium %v, sigma %v, %v, %v, NoBorrowing %v, at %v",
+			len(law.Breaks(m.Surplus.Claims)), rate, m.Surplus.Premium, m.Surplus.Sigma, m.Market, m.Treaty, m.NoBorrowing, us)
+		solve := func(tolerance float64) estimate.Curve {
+			policy, err := m.Optimal(estimate.Tolerance(tolerance))
+			if err != nil {
+				t.Fatal("at ", tolerance, ": ", err)
+			}
+			psi, err := m.Ruin(policy, us)
+			if err != nil {
+				t.Fatal("at ", tolerance, ": ", err)
+			}
+			return psi
+		}
+		got, best := solve(tolerance), solve(tolerance/10)
+		idle := must(m.Surplus.Ruin(us))
+		for i, u := range us {
+			if math.Abs(got.P[i]-best.P[i]) > tolerance*best.P[i]+1e-18 || got.P[i] > idle.P[i]*(1+tolerance)+idle.Err[i] {
+				t.Errorf("at %v: %.9g, against %.9g by a stricter search and %.9g without control", u, got.P[i], best.P[i], idle.P[i])
+			}
+		}
+	})
+}
+
+// The errors of ψ hold where cells pass over many atoms: without control against the
+// classical solver, and under a smooth policy against a stricter solution.
+func TestPropertiesOfErrorsAmongAtoms(t *testing.T) {
+	proptest.Run(t, 6, func(t *testing.T, r *rand.Rand) {
+		m, us := drawModel(r), []float64{0, r.Float64(), 1 + 4*r.Float64(), 5 + 10*r.Float64()}
+		m.Surplus.Claims = drawSample(r)
+		t.Logf("%d breaks, premium %v, sigma %v, %v, %v", len(law.Breaks(m.Surplus.Claims)), m.Surplus.Premium, m.Surplus.Sigma, m.Market, m.Treaty)
+		solve := func(p control.Policy, tolerance float64) estimate.Curve {
+			psi, err := m.Ruin(p, us, estimate.Tolerance(tolerance))
+			if err != nil {
+				t.Fatal(err)
+			}
+			return psi
+		}
+		agree(t, "no control", solve(control.Policy{}, 1e-5), must(m.Surplus.Ruin(us)))
+		most, ceded := proptest.LogUniform(r, 0.1, 10), r.Float64()*min((m.Surplus.Premium-1)/m.Treaty.Loading(), 1)/2
+		amounts := []func(float64) float64{func(x float64) float64 { return most * x / (1 + x) }, func(float64) float64 { return 0 }}
+		policy := control.Invest(amounts[:len(m.Market.Drifts)]...)
+		if m.Treaty == classical.Proportional(m.Treaty.Loading()) {
+			policy = policy.And(control.Reinsure(func(x float64) float64 { return 1 - ceded*x/(1+x) }))
+		}
+		agree(t, "a policy", solve(policy, 1e-4), solve(policy, 2e-6))
+	})
 }
 
 func BenchmarkEmpirical(b *testing.B) {

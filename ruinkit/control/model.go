@@ -132,13 +132,21 @@ func (in *insurer) income(b float64) float64 {
 	return in.Surplus.Premium - in.price*max(in.mean-in.kept(b), 0)
 }
 
-// exposure is the probability that a retained claim exceeds the capital x.
-func (in *insurer) exposure(x, b float64) float64 {
+// fatal is the size beyond which a claim ruins the capital x, or +Inf.
+func (in *insurer) fatal(x, b float64) float64 {
 	switch {
 	case b == 0 || in.excess && b <= x:
-		return 0
+		return math.Inf(1)
 	case in.excess:
-		return in.tree.At(x)
+		return x
 	}
-	return in.tree.At(min(x/b, math.MaxFloat64))
+	return x / b
+}
+
+// exposure is the probability that a retained claim exceeds the capital x.
+func (in *insurer) exposure(x, b float64) float64 {
+	if size := in.fatal(x, b); !math.IsInf(size, 1) {
+		return in.tree.At(size)
+	}
+	return 0
 }

@@ -107,7 +107,7 @@ func (s *search) try(c *cell) (float64, error) {
 	s.choice = s.inherited // a rejected cell may have changed it
 	kept := min(s.kept(s.choice.b), s.scale)
 	variance := s.frontier.best(c.lo, s.aversion).variance + s.Surplus.Sigma*s.Surplus.Sigma
-	if s.length = max((variance/2+s.Surplus.Rate*kept*kept)/s.Surplus.Premium, 1e-4*s.scale); s.rough {
+	if s.length = max((variance/2+s.Surplus.Rate*kept*kept)/s.Surplus.Premium, origin*s.scale); s.rough {
 		s.blur = s.allowance(c.lo) / 50
 	}
 	overtaken := false
@@ -185,6 +185,9 @@ func (s *search) settle(c *cell) bool {
 		s.setClaims(&points[i], c, x, retentions[i])
 		incomes[i] = s.income(retentions[i])
 	}
+	if s.choice.regime == uncovered {
+		s.project(&points, c, func(float64) float64 { return s.whole() })
+	}
 	for round := range 30 {
 		for i, h := range holdings {
 			points[i].drift, points[i].variance = incomes[i]+h.drift, h.variance+s.Surplus.Sigma*s.Surplus.Sigma
@@ -238,7 +241,11 @@ func (s *search) miss(c *cell) float64 {
 		policy = min(policy, 100*stake*min(policy, 1))
 	}
 	if s.choice.regime == free {
-		policy = max(policy, p.retentions.Top()/max(p.retentions[0], 1e-300))
+		room := p.retentions[0]
+		if layer, _ := s.tooth(); s.excess && layer > 0 { // a limit too near the capital leaves a diffusion to finish the ruin
+			room = min(room, max((c.lo+c.hi)/2-room, layer))
+		}
+		policy = max(policy, p.retentions.Top()/max(room, 1e-300))
 	}
 	policy *= min(c.at(c.lo), c.at(c.hi)) / size
 	if len(s.tree.Atoms) == 0 {

@@ -33,7 +33,7 @@ type pinSearch struct {
 func (s *search) shareAmongAtoms(c *cell, x float64, ch choice) choice {
 	p := pinSearch{march: &s.march, c: c, x: x, room: x, best: probe{gain: math.Inf(-1)}}
 	p.slack = s.margin(c) / 2 * s.Surplus.Premium * c.at(x)
-	if layer, height := s.tooth(); layer < x/20 {
+	if layer, height := s.tooth(); layer < x/6 {
 		p.room, p.drop = x-2*layer, height
 	}
 	grid := []probe{p.try(ch)}

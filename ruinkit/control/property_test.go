@@ -122,57 +122,6 @@ func TestProperties(t *testing.T) {
 	})
 }
 
-// drawSample returns the empirical law of up to 3,000 claims with mean 1, which may have ties or a fitted tail.
-func drawSample(r *rand.Rand) law.Law {
-	source, sizes := proptest.Claims(r), make([]float64, int(proptest.LogUniform(r, 20, 3000)))
-	step := []float64{1e-9, 1e-9, 0.01}[r.IntN(3)]
-	for i := range sizes {
-		sizes[i] = step * math.Ceil(source.Rand(r)/step)
-	}
-	var claims law.Law = law.NewDiscrete(sizes, nil)
-	if r.IntN(4) == 0 {
-		threshold := law.Quantile(claims, 0.9)
-		claims = law.Spliced(claims, law.Pareto{Shape: 2.5, Scale: threshold}, threshold, 0.1)
-	}
-	return law.Scaled{Law: claims, Factor: 1 / law.Mean(claims)}
-}
-
-// Among many atoms the search leaves out what gains little. A stricter one must gain no more than the tolerance.
-func TestPropertiesOfEmpiricalClaims(t *testing.T) {
-	proptest.Run(t, 3, func(t *testing.T, r *rand.Rand) {
-		m, us, tolerance := drawModel(r), []float64{0, r.Float64(), 1 + 4*r.Float64(), 5 + 10*r.Float64()}, 1e-4
-		rate := proptest.LogUniform(r, 1, 300)
-		m.Surplus.Rate, m.Surplus.Premium, m.Surplus.Claims = rate, rate*m.Surplus.Premium, drawSample(r)
-		m.NoBorrowing = r.IntN(3) == 0
-		switch r.IntN(3) {
-		case 0:
-			m.Market = diffusion.Market{}
-		case 1:
-			m.Treaty, tolerance = classical.Treaty{}, 1e-5
-		}
-		t.Logf("%d breaks, rate %v, premium %v, sigma %v, %v, %v, NoBorrowing %v, at %v",
-			len(law.Breaks(m.Surplus.Claims)), rate, m.Surplus.Premium, m.Surplus.Sigma, m.Market, m.Treaty, m.NoBorrowing, us)
-		solve := func(tolerance float64) estimate.Curve {
-			policy, err := m.Optimal(estimate.Tolerance(tolerance))
-			if err != nil {
-				t.Fatal("at ", tolerance, ": ", err)
-			}
-			psi, err := m.Ruin(policy, us)
-			if err != nil {
-				t.Fatal("at ", tolerance, ": ", err)
-			}
-			return psi
-		}
-		got, best := solve(tolerance), solve(tolerance/10)
-		idle := must(m.Surplus.Ruin(us))
-		for i, u := range us {
-			if math.Abs(got.P[i]-best.P[i]) > tolerance*best.P[i]+1e-18 || got.P[i] > idle.P[i]*(1+tolerance)+idle.Err[i] {
-				t.Errorf("at %v: %.9g, against %.9g by a stricter search and %.9g without control", u, got.P[i], best.P[i], idle.P[i])
-			}
-		}
-	})
-}
-
 func TestAUsersLawGivesItsTwinsAnswerOrTheBlame(t *testing.T) {
 	proptest.Run(t, 8, func(t *testing.T, r *rand.Rand) {
 		own, exact := proptest.Twins(r)

@@ -104,7 +104,7 @@ func (s *search) affords(b float64) bool {
 func (s *search) margin(c *cell) float64 {
 	margin := max(1e-5*s.tolerance, 1e-12) + s.tree.Loss.Noise*s.total/c.g[0]/s.scale
 	if s.rough {
-		margin += s.allowance(c.lo) + 1e-5*s.tolerance*s.length/(c.hi-c.lo)
+		margin += s.allowance(c.lo) + s.tolerance*min(1e-5*s.length/(c.hi-c.lo), 0.2)
 	}
 	return margin
 }
@@ -180,12 +180,12 @@ func (s *search) overtaking(c *cell) (x float64, next choice, found bool) {
 }
 
 // briefPause returns the first atom between lo and hi above which it is better to do without
-// excess of loss, or else hi. However brief that is, it counts if stocks allow a barrier there.
+// cover, or else hi. However brief that is, it counts if stocks allow a barrier there.
 //
 // The gain without cover rises by a tooth at each atom, so an atom need not be tried before
 // the teeth have made up half of what was lacking at the last.
 func (s *search) briefPause(c *cell, lo, hi float64) float64 {
-	if !s.excess || s.choice.regime == uncovered {
+	if s.choice.regime == uncovered {
 		return hi
 	}
 	layer, height := s.tooth()

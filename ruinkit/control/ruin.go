@@ -150,6 +150,7 @@ func (s *solution) try(c *cell) (float64, error) {
 			return 0, err
 		}
 	}
+	s.project(&s.points, c, func(x float64) float64 { return min(s.policy.Retention(x), s.whole()) })
 	if !s.solve(c, &s.points) {
 		if c.g == (legendre.Series{}) {
 			return 0, nil // no claim ruins from here
