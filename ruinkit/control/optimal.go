@@ -108,7 +108,7 @@ func (s *search) try(c *cell) (float64, error) {
 	kept := min(s.kept(s.choice.b), s.scale)
 	variance := s.frontier.best(c.lo, s.aversion).variance + s.Surplus.Sigma*s.Surplus.Sigma
 	if s.length = max((variance/2+s.Surplus.Rate*kept*kept)/s.Surplus.Premium, origin*s.scale); s.rough {
-		s.blur = s.allowance(c.lo) / 50
+		s.blur = s.allowance(c.hi) / 50
 	}
 	overtaken := false
 	s.respectAtoms(c)

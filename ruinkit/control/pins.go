@@ -32,7 +32,7 @@ type pinSearch struct {
 // shareAmongAtoms returns the best share at x, or ch if none leads it by much of the margin.
 func (s *search) shareAmongAtoms(c *cell, x float64, ch choice) choice {
 	p := pinSearch{march: &s.march, c: c, x: x, room: x, best: probe{gain: math.Inf(-1)}}
-	p.slack = s.margin(c) / 2 * s.Surplus.Premium * c.at(x)
+	p.slack = s.margin(c, x) / 2 * s.Surplus.Premium * c.at(x)
 	if layer, height := s.tooth(); layer < x/6 {
 		p.room, p.drop = x-2*layer, height
 	}

@@ -101,10 +101,10 @@ func (s *search) affords(b float64) bool {
 // margin is the lead that another retention needs to take over, as a share of the
 // premium's part in the equation. Among many atoms, a tiny one would mean countless jumps,
 // so it is what may be forgone, and more on a cell too thin to matter.
-func (s *search) margin(c *cell) float64 {
+func (s *search) margin(c *cell, x float64) float64 {
 	margin := max(1e-5*s.tolerance, 1e-12) + s.tree.Loss.Noise*s.total/c.g[0]/s.scale
 	if s.rough {
-		margin += s.allowance(c.lo) + s.tolerance*min(1e-5*s.length/(c.hi-c.lo), 0.2)
+		margin += s.allowance(x) + s.tolerance*min(1e-5*s.length/(c.hi-c.lo), 0.2)
 	}
 	return margin
 }
@@ -145,7 +145,7 @@ func (s *search) challenge(c *cell, x float64, only *choice) (best choice, lead 
 	if math.IsInf(most, -1) {
 		return ch, -1
 	}
-	return best, (most-s.gain(c, x, ch.b))/(s.Surplus.Premium*c.at(x)) - s.margin(c)
+	return best, (most-s.gain(c, x, ch.b))/(s.Surplus.Premium*c.at(x)) - s.margin(c, x)
 }
 
 // sliver is the distance within which a change of regime on c is located.

@@ -233,6 +233,10 @@ func (s *solution) ruin(x float64) float64 {
 // agree at one capital by chance, so they are compared all over its cell.
 func (s *solution) compare(rough *solution, us []float64) (psi estimate.Curve, worst float64) {
 	floor, errs := s.tree.Floor(least, s.tolerance), map[int]float64{}
+	shared := s.tolerance / 10 // the error of cells that both have, as they often do between atoms
+	if len(s.tree.Atoms) > 0 {
+		shared = s.tolerance / 2
+	}
 	psi = curve.Of(us, marchMethod, func(u float64) (p, err float64) {
 		p, i := s.ruin(u), rough.find(u)
 		if _, ok := errs[i]; !ok && i < len(rough.cells) {
@@ -241,7 +245,7 @@ func (s *solution) compare(rough *solution, us []float64) (psi estimate.Curve, w
 				errs[i] = max(errs[i], math.Abs(s.ruin(x)-rough.ruin(x))/max(s.ruin(x), p))
 			}
 		}
-		err = max(math.Abs(p-rough.ruin(u)), p*s.tolerance/10) + s.doubt/(s.total+s.rest)
+		err = max(math.Abs(p-rough.ruin(u)), p*shared) + s.doubt/(s.total+s.rest)
 		if p > 0 {
 			err = max(err, p*errs[i])
 		}
