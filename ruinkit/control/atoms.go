@@ -48,3 +48,66 @@ func (s *march) project(points *[terms]point, c *cell, retention func(x float64)
 		points[i].past += s.start * (mass - (s.above[firsts[i+1]] - s.above[firsts[terms+1]]))
 	}
 }
+
+// respectAtoms ends c at the next large atom of the claims, and makes a barrier of a cell
+// that starts at one.
+//
+// A claim of that size no longer ruins once the capital has reached it, so L drops there.
+// It may then be best to hold no stock at that capital, so as not to diffuse back below it.
+// The barrier is so thin that what it forgoes is far below the tolerance.
+func (s *search) respectAtoms(c *cell) {
+	atoms, thin := s.tree.Atoms, s.tolerance/30*s.scale
+	i, _ := slices.BinarySearch(atoms, c.lo*(1+1e-12))
+	if s.barrier = false; len(atoms) > 0 && len(s.frontier.fund) > 0 && s.Surplus.Sigma == 0 {
+		var p point
+		x := c.lo * (1 + 1e-12)
+		b := s.moved(s.choice, x).b
+		s.setClaims(&p, c, x, b)
+		level := s.income(b) * s.slope
+		if s.choice.regime != uncovered || i == 0 || atoms[i-1] <= max(s.cells[len(s.cells)-1].lo, c.lo-thin) {
+			level *= 1 - 10*s.tolerance // a drop that the last cell has passed over
+		}
+		if s.barrier = s.Surplus.Rate*p.past < level; s.barrier {
+			c.hi = min(c.hi, c.lo+thin)
+		}
+	}
+	for ; s.choice.regime == uncovered && i < len(atoms) && atoms[i] < c.hi; i++ {
+		if s.Surplus.Rate*s.start*s.tree.Masses[i] > 300*s.tolerance*s.Surplus.Premium*s.slope {
+			c.hi = atoms[i]
+		}
+	}
+}
+
+// briefPause returns the first atom between lo and hi above which it is better to do without
+// cover, or else hi. However brief that is, it counts if stocks allow a barrier there.
+//
+// The gain without cover rises by a tooth at each atom, so an atom need not be tried before
+// the teeth have made up half of what was lacking at the last.
+func (s *search) briefPause(c *cell, lo, hi float64) float64 {
+	if s.choice.regime == uncovered {
+		return hi
+	}
+	layer, height := s.tooth()
+	atoms, bare := s.tree.Atoms, choice{b: s.whole()}
+	i, _ := slices.BinarySearch(atoms, (lo-3*layer)*(1+1e-12))
+	for i < len(atoms) && atoms[i]+3*layer < hi {
+		x := atoms[i] + 3*layer
+		_, lead := s.challenge(c, x, &bare)
+		if lead > 0 {
+			return x
+		}
+		rest := s.above[i+1] + lead/2*s.Surplus.Premium*min(c.at(x), c.at(hi))/height
+		i += 1 + sort.Search(len(atoms)-i-1, func(k int) bool { return s.above[i+k+2] <= rest })
+	}
+	return hi
+}
+
+// tooth returns the width of the layer in which a Sigma lets φ rise from 0, and the gain
+// that is lost when every claim leaves less than that.
+func (s *march) tooth() (layer, height float64) {
+	if s.start > 0 {
+		return 0, s.Surplus.Rate * s.start
+	}
+	layer = s.Surplus.Sigma * s.Surplus.Sigma / (2 * s.Surplus.Premium)
+	return layer, s.Surplus.Rate * layer * s.cells[0].g[0]
+}

@@ -1,6 +1,8 @@
 package control
 
 import (
+	"fmt"
+
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/describe"
 )
@@ -41,7 +43,9 @@ func with(d estimate.Description, p Policy) estimate.Description {
 // limit is not drawn where there is no cover.
 func (p Policy) Describe() estimate.Description {
 	d := estimate.Description{Title: "Policy"}
-	if len(p.jumps) > 0 {
+	if n := len(p.jumps); n > 8 {
+		d.Note("the retention jumps")(fmt.Sprintf("%d times, at capitals from %.4g to %.4g", n, p.jumps[0], p.jumps[n-1]), nil)
+	} else if n > 0 {
 		d.Note("the retention jumps at the capitals")(p.Jumps(), nil)
 	}
 	if p.amounts == nil && p.retention == nil {

@@ -19,7 +19,8 @@
 // Both march upwards from the capital 0, since the equation at x looks only below x.
 // On each cell φ′ is a Legendre series that meets the equation at the Gauss nodes, and
 // the optimum comes from policy iteration within the cell. A cell ends where another
-// retention overtakes the present one, so that a jump falls on an edge.
+// retention overtakes the present one, so that a jump falls on an edge. Cells far below
+// are joined into runs, so the work grows only a little faster than the number of cells.
 //
 // # Sources
 //

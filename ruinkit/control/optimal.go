@@ -3,11 +3,9 @@ package control
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/guard"
-	"example.org/ruin/ruinkit/internal/legendre"
 	"example.org/ruin/ruinkit/internal/tail"
 )
 
@@ -57,7 +55,7 @@ type search struct {
 	inherited choice
 	aversion  float64 // −g′/g
 	trend     float64 // its elasticity in the capital
-	length    float64 // about half the variance of the surplus, claims included, over the premium
+	length    float64 // see [search.sensitivity]
 
 	// These belong to the cell that was tried last.
 	choice, next choice // the regime on it, and after it
@@ -105,9 +103,7 @@ func (s *search) open() (width float64) {
 
 func (s *search) try(c *cell) (float64, error) {
 	s.choice = s.inherited // a rejected cell may have changed it
-	kept := min(s.kept(s.choice.b), s.scale)
-	variance := s.frontier.best(c.lo, s.aversion).variance + s.Surplus.Sigma*s.Surplus.Sigma
-	if s.length = max((variance/2+s.Surplus.Rate*kept*kept)/s.Surplus.Premium, origin*s.scale); s.rough {
+	if s.length = s.sensitivity(c.lo); s.rough {
 		s.blur = s.allowance(c.hi) / 50
 	}
 	overtaken := false
@@ -141,128 +137,12 @@ func (s *search) try(c *cell) (float64, error) {
 	}
 }
 
-// respectAtoms ends c at the next large atom of the claims, and makes a barrier of a cell
-// that starts at one.
-//
-// A claim of that size no longer ruins once the capital has reached it, so L drops there.
-// It may then be best to hold no stock at that capital, so as not to diffuse back below it.
-// The barrier is so thin that what it forgoes is far below the tolerance.
-func (s *search) respectAtoms(c *cell) {
-	atoms, thin := s.tree.Atoms, s.tolerance/30*s.scale
-	i, _ := slices.BinarySearch(atoms, c.lo*(1+1e-12))
-	if s.barrier = false; len(atoms) > 0 && len(s.frontier.fund) > 0 && s.Surplus.Sigma == 0 {
-		var p point
-		x := c.lo * (1 + 1e-12)
-		b := s.moved(s.choice, x).b
-		s.setClaims(&p, c, x, b)
-		level := s.income(b) * s.slope
-		if s.choice.regime != uncovered || i == 0 || atoms[i-1] <= max(s.cells[len(s.cells)-1].lo, c.lo-thin) {
-			level *= 1 - 10*s.tolerance // a drop that the last cell has passed over
-		}
-		if s.barrier = s.Surplus.Rate*p.past < level; s.barrier {
-			c.hi = min(c.hi, c.lo+thin)
-		}
-	}
-	for ; s.choice.regime == uncovered && i < len(atoms) && atoms[i] < c.hi; i++ {
-		if s.Surplus.Rate*s.start*s.tree.Masses[i] > 300*s.tolerance*s.Surplus.Premium*s.slope {
-			c.hi = atoms[i]
-		}
-	}
-}
-
-// settle runs policy iteration on c in the present regime, and reports whether it converged.
-func (s *search) settle(c *cell) bool {
-	var points [terms]point
-	var aversions, retentions, incomes legendre.Series
-	var holdings [terms]holding
-	for i := range points {
-		x := c.node(i)
-		aversions[i] = s.aversion * math.Pow(x/c.lo, s.trend)
-		if s.barrier {
-			aversions[i] = timid / s.scale
-		}
-		holdings[i], retentions[i] = s.frontier.best(x, aversions[i]), s.ahead(c, x).b
-		s.setClaims(&points[i], c, x, retentions[i])
-		incomes[i] = s.income(retentions[i])
-	}
-	if s.choice.regime == uncovered {
-		s.project(&points, c, func(float64) float64 { return s.whole() })
-	}
-	for round := range 30 {
-		for i, h := range holdings {
-			points[i].drift, points[i].variance = incomes[i]+h.drift, h.variance+s.Surplus.Sigma*s.Surplus.Sigma
-		}
-		if !s.solve(c, &points) {
-			return false
-		}
-		change := 0.0
-		for i, aversion := range s.decays(c) {
-			if s.barrier {
-				aversion = aversions[i]
-			} else if s.frontier.unbounded() {
-				aversion = min(max(aversion, aversions[i]/4), 16*aversions[i])
-			}
-			x, ch := c.node(i), s.choice
-			h := s.frontier.best(x, aversion)
-			ch.b = retentions[i]
-			b := s.improved(c, x, ch).b
-			change = max(change, action{h.drift, h.variance, b}.distance(action{holdings[i].drift, holdings[i].variance, retentions[i]}))
-			if aversions[i], holdings[i] = aversion, h; b != retentions[i] {
-				retentions[i], incomes[i] = b, s.income(b)
-				s.setClaims(&points[i], c, x, b)
-			}
-		}
-		// The iteration converges quadratically, so the error is about the square of the
-		// change. In a sliver beside a kink it may not, and there the policy hardly counts.
-		s.unsettled = 0
-		if round >= 12 && change > 0.1*math.Sqrt(s.tolerance) {
-			s.unsettled = change * change * (c.hi - c.lo) / s.scale
-		}
-		if change <= 0.1*math.Sqrt(s.tolerance) || round >= 12 && s.unsettled <= s.tolerance/30 {
-			s.piece = newPiece(c, s.choice, &aversions, &retentions)
-			return true
-		}
-	}
-	return false
-}
-
-// miss is the error of the solution and of the policy on c, in units of the tolerance.
-// The last terms of a series are far larger than its error, and ψ depends on the error
-// of the policy only through its square, so the policy is allowed more, unless atoms put
-// kinks into φ.
-func (s *search) miss(c *cell) float64 {
-	p, size := &s.piece, s.size(c)
-	policy := 0.0
-	if len(s.frontier.fund) > 0 {
-		policy = p.aversions.Top() / max(math.Abs(p.aversions[0]), s.frontier.gross/c.hi*boolean(s.frontier.limited), 1e-300)
-	}
-	if s.rough { // following every turn is not worth it where the stocks earn little
-		stake := s.frontier.best(c.hi, max(p.least, 1e-300)).drift / s.Surplus.Premium
-		policy = min(policy, 100*stake*min(policy, 1))
-	}
-	if s.choice.regime == free {
-		room := p.retentions[0]
-		if layer, _ := s.tooth(); s.excess && layer > 0 { // a limit too near the capital leaves a diffusion to finish the ruin
-			room = min(room, max((c.lo+c.hi)/2-room, layer))
-		}
-		policy = max(policy, p.retentions.Top()/max(room, 1e-300))
-	}
-	policy *= min(c.at(c.lo), c.at(c.hi)) / size
-	if len(s.tree.Atoms) == 0 {
-		policy /= 15
-	}
-	weight := min(1, (c.hi-c.lo)*(1/min(s.scale, s.length)+c.g[0]/s.total))
-	if s.frontier.unbounded() && c.hi-c.lo > c.lo/2 {
-		weight = max(weight, 0.5) // the amount near 0 is worth knowing, though it hardly moves ψ
-	}
-	return max(c.g.Top()/size*s.weight(c), policy*weight) / s.tolerance
-}
-
-func boolean(b bool) float64 {
-	if b {
-		return 1
-	}
-	return 0
+// sensitivity returns the length of capital over which forgoing a share of the premium raises
+// ψ by that share. It is about half the variance of the surplus, claims included, over the premium.
+func (s *search) sensitivity(x float64) float64 {
+	kept := min(s.kept(s.inherited.b), s.scale)
+	variance := s.frontier.best(x, s.aversion).variance + s.Surplus.Sigma*s.Surplus.Sigma
+	return max((variance/2+s.Surplus.Rate*kept*kept)/s.Surplus.Premium, origin*s.scale)
 }
 
 // checkGambles refuses a market of fair or losing bets without a limit, where φ is convex.
@@ -300,34 +180,4 @@ func (s *search) keep(c *cell) bool {
 		b := s.moved(s.next, x).b
 		return s.income(b) + s.frontier.best(x, s.aversion*math.Pow(x/c.hi, s.trend)).drift, b
 	}) <= 100*enough || s.slope < 1e-250*s.total/s.scale
-}
-
-// policy joins the pieces.
-func (s *search) policy() (p Policy) {
-	t := newTable(s)
-	if len(s.frontier.fund) > 0 {
-		p.amounts = t.amounts
-	}
-	if s.reinsures() {
-		p.retention = t.retention
-	}
-	for i, piece := range s.pieces[1:] {
-		before := &s.pieces[i]
-		if (piece.most*s.scale > timid/2) != (before.most*s.scale > timid/2) {
-			p.breaks = append(p.breaks, piece.lo)
-		}
-		last := before.choice
-		if last.b = before.retention(piece.lo); s.same(piece.choice, last) {
-			continue
-		}
-		p.breaks = append(p.breaks, piece.lo)
-		if b, a := piece.retention(piece.lo), before.retention(piece.lo); math.Abs(b-a) > 1e-2*min(a, b) && (s.excess || max(a, b) > 10*s.leastShare()) {
-			p.jumps = append(p.jumps, piece.lo)
-		}
-	}
-	for i, above := len(s.cells)-1, 0.0; i > 0 && above < 0.01*(s.total-s.start); i-- {
-		c := &s.cells[i]
-		p.reach, above = c.hi, above+c.g[0]*(c.hi-c.lo)
-	}
-	return p
 }

@@ -117,27 +117,3 @@ func (p *pinSearch) between(l, r probe, bend float64) {
 		p.between(l, middle, max(bend, rise/((middle.b-l.b)*(middle.b-l.b))))
 	}
 }
-
-// ahead returns the retention at x in the present regime, without a search.
-func (s *search) ahead(c *cell, x float64) choice {
-	ch := s.choice
-	ch.b += ch.lean * (x - c.lo)
-	return s.moved(ch, x)
-}
-
-// aim points a free share at the best one at the end of c, and reports whether that is a
-// change. Among many atoms the gain has too many kinks for a search at every node, so the
-// share is a straight line until another overtakes it.
-func (s *search) aim(c *cell) bool {
-	ch := s.ahead(c, c.hi)
-	if !s.rough || s.excess || ch.regime != free {
-		return false
-	}
-	// A wide search might end on another ridge, with a valley between.
-	b := s.bestShareNear(c, c.hi, ch, 1+min(0.05, 2*(c.hi-c.lo)/c.hi))
-	if s.gain(c, c.hi, b) <= s.gain(c, c.hi, ch.b) {
-		b = ch.b
-	}
-	s.choice.lean = (b - s.choice.b) / (c.hi - c.lo)
-	return math.Abs(b-ch.b) > 1e-7*b
-}

@@ -89,5 +89,6 @@ func (p Policy) Retention(x float64) float64 {
 	return p.retention(x)
 }
 
-// Jumps returns the rising capitals at which the retention of an optimal policy jumps.
+// Jumps returns the rising capitals at which the retention of an optimal policy jumps
+// by more than 1%.
 func (p Policy) Jumps() []float64 { return slices.Clone(p.jumps) }

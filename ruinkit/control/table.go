@@ -90,3 +90,33 @@ func (t *table) amounts(x float64) []float64 {
 	}
 	return t.frontier.amounts(t.frontier.best(x, aversion))
 }
+
+// policy joins the pieces.
+func (s *search) policy() (p Policy) {
+	t := newTable(s)
+	if len(s.frontier.fund) > 0 {
+		p.amounts = t.amounts
+	}
+	if s.reinsures() {
+		p.retention = t.retention
+	}
+	for i, piece := range s.pieces[1:] {
+		before := &s.pieces[i]
+		if (piece.most*s.scale > timid/2) != (before.most*s.scale > timid/2) {
+			p.breaks = append(p.breaks, piece.lo)
+		}
+		last := before.choice
+		if last.b = before.retention(piece.lo); s.same(piece.choice, last) {
+			continue
+		}
+		p.breaks = append(p.breaks, piece.lo)
+		if b, a := piece.retention(piece.lo), before.retention(piece.lo); math.Abs(b-a) > 1e-2*min(a, b) && (s.excess || max(a, b) > 10*s.leastShare()) {
+			p.jumps = append(p.jumps, piece.lo)
+		}
+	}
+	for i, above := len(s.cells)-1, 0.0; i > 0 && above < 0.01*(s.total-s.start); i-- {
+		c := &s.cells[i]
+		p.reach, above = c.hi, above+c.g[0]*(c.hi-c.lo)
+	}
+	return p
+}
