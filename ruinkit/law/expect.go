@@ -13,11 +13,16 @@ import (
 // Expect returns E f(Y), to about twelve digits. Breaks are the places where f
 // jumps or has a kink.
 func Expect(l Law, f func(y float64) float64, breaks ...float64) float64 {
+	return expect(l, f, 0, breaks)
+}
+
+// expect is [Expect] for an f whose values have an absolute error of up to noise.
+func expect(l Law, f func(y float64) float64, noise float64, breaks []float64) float64 {
 	if broken(l) || f == nil {
 		return math.NaN()
 	}
 	if m, ok := l.(Mixture); ok {
-		return m.sum(func(l Law) float64 { return Expect(l, f, breaks...) })
+		return m.sum(func(l Law) float64 { return expect(l, f, noise, breaks) })
 	}
 	if sum, ok := sumAtoms(l, f); ok {
 		return sum
@@ -27,13 +32,13 @@ func Expect(l Law, f func(y float64) float64, breaks ...float64) float64 {
 	}
 	sum, size, loss, tolerance := 0.0, 0.0, lossOf(l), precision
 	doubt := loss.Effect(f)
-	if loss.Lost() { // f may be made of the same survival function
+	if loss.Lost() { // the result promises no more
 		tolerance = lostShare / 100
 	}
 	for _, h := range halves(l, breaks) {
 		g := num.Integrand{F: func(s float64) float64 { p := math.Exp(-s); return f(h.at(p)) * p }}
-		if grain := max(h.grain, loss.Noise); grain > 0 {
-			g.Noise = func(s float64) float64 { p := math.Exp(-s); return math.Abs(f(h.at(p+grain))-f(h.at(p))) * p }
+		if grain := max(h.grain, loss.Noise); grain+noise > 0 {
+			g.Noise = func(s float64) float64 { p := math.Exp(-s); return (noise + math.Abs(f(h.at(p+grain))-f(h.at(p)))) * p }
 		}
 		part, _ := g.Integrate(h.depths[0], h.depths[len(h.depths)-1], tolerance, h.depths...)
 		sum, size = sum+part, size+math.Abs(part)

@@ -30,6 +30,16 @@ func TestMeanWithManyUndeclaredJumps(t *testing.T) {
 	near(t, "mean", law.Mean(law.Custom{SurvivalFunc: data.Survival}), law.Mean(data), 1e-12)
 }
 
+func TestMeanOfARoundedSurvivalFunction(t *testing.T) {
+	const steps = 10_000
+	want := 0.0
+	for k := 0.5; k < steps; k++ {
+		want -= math.Log(k/steps) / steps
+	}
+	own := law.Custom{SurvivalFunc: func(x float64) float64 { return math.Round(steps*math.Exp(-x)) / steps }}
+	near(t, "mean", law.Mean(own), want, 1e-12)
+}
+
 func TestMeanWithARareAndHugeClaim(t *testing.T) {
 	own := law.Custom{SurvivalFunc: func(x float64) float64 { return math.Exp(-x*x) + 1e-15*math.Exp(-x/1e12) }}
 	near(t, "mean", law.Mean(own), math.SqrtPi/2+1e-3, 1e-13)

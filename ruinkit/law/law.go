@@ -6,7 +6,7 @@
 // and signature if there is one, and otherwise computes the answer from the
 // survival function. A user's own law therefore starts as two methods, or a
 // [Custom], and gains speed and accuracy with each closed form that it adds. A
-// law with atoms or kinks should say where they are, through methods like
+// law with atoms or kinks is faster if it says where they are, through methods like
 // [Atoms] and [Breaks], and one with negative values should add [CDF].
 //
 // A survival function written as 1 − CDF is 0 wherever the true one is below

@@ -200,7 +200,7 @@ func area(l Law, a, b float64, f func(x, tail float64) float64, breaks ...float6
 		}
 		return f(x, tail)
 	}
-	integrand := num.Integrand{F: func(x float64) float64 { return weighted(x, survival(l, x)) }}
+	integrand := num.Integrand{F: func(x float64) float64 { return weighted(x, survival(l, x)) }, MostNoise: lostShare}
 	if loss := lossOf(l); loss.Lost() {
 		integrand.Noise = func(x float64) float64 { return math.Abs(weighted(x, min(loss.Noise, 2*survival(l, x)))) }
 	}

@@ -105,12 +105,12 @@ func SumSurvival(a, b Law, x float64) float64 {
 		for _, y := range Breaks(large) {
 			breaks = append(breaks, x-y)
 		}
-		return Expect(small, func(y float64) float64 {
+		return expect(small, func(y float64) float64 {
 			if y > x/2 {
 				return 0
 			}
 			return large.Survival(x - y)
-		}, breaks...)
+		}, lossOf(large).Noise, breaks)
 	}
 	sum := min(a.Survival(x/2)*b.Survival(x/2)+smaller(a, b)+smaller(b, a), 1)
 	if lossOf(a).Noise+lossOf(b).Noise > lostShare*sum {

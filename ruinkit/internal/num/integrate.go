@@ -43,6 +43,9 @@ func (r Rule) Apply(f func(float64) float64, a, b float64) float64 {
 type Integrand struct {
 	F     func(float64) float64
 	Noise func(float64) float64 // unless nil, bounds the error of F, which no halving resolves
+	// MostNoise, unless 0, bounds the relative error of F apart from that. A larger error
+	// that does not fall is then a staircase with more steps than there are panels so far.
+	MostNoise float64
 }
 
 // panelNodes is the size of the Gauss rule on a panel.
@@ -150,12 +153,12 @@ func (g Integrand) integrate(a, b, tol, floor float64, breaks []float64) (value,
 	for i, hi := range edges[1:] {
 		add(edges[i], hi)
 	}
-	// Twice the panels halve the error of a staircase, but leave that of a noisy f as it is.
-	const firstReview, mostHalvings = 1 << 10, 1 << 17
+	// Whenever the halvings have doubled, an error that has hardly fallen is taken for noise.
+	const firstReview, mostHalvings = 1 << 10, 1 << 18
 	review, reviewed := firstReview, math.Inf(1)
 	for n := 0; n < mostHalvings && work[0].err > 0 && err > max(tol*size, floor); n++ {
 		if n == review {
-			if err > reviewed/1.5 {
+			if err > reviewed/1.5 && (g.MostNoise == 0 || err < g.MostNoise*size) {
 				break
 			}
 			review, reviewed = 2*review, err
