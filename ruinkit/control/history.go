@@ -69,16 +69,18 @@ func (s *march) remember(c *cell) {
 
 // setClaims sets the claims' part of p at the capital x of the open cell c, under the retention b.
 func (s *march) setClaims(p *point, c *cell, x, b float64) {
-	p.past = s.start * s.exposure(x, b)
-	for j := len(s.runs) - 1; j >= 0 && s.addRun(p, s.runs[j], x, b); j-- {
+	exposure := s.exposure(x, b)
+	p.past = s.start * exposure
+	for j := len(s.runs) - 1; j >= 0 && s.addRun(p, s.runs[j], x, b, s.total*exposure); j-- {
 	}
 	s.weights(p.own[:], c.lo, c.hi, x, b)
 }
 
 // addRun adds the share of r to p, and reports whether any claim reaches it. The series
 // of r errs by the product of what it leaves out and what a polynomial leaves out of the
-// claims' tail. Where that is too much, the parts of r are taken singly.
-func (s *march) addRun(p *point, r *run, x, b float64) bool {
+// claims' tail. Where that is too much beside L, which is at least as given, the parts of r
+// are taken singly.
+func (s *march) addRun(p *point, r *run, x, b, atLeast float64) bool {
 	var w legendre.Long
 	if r.left == nil {
 		reached := s.weights(w[:terms], r.lo, r.hi, x, b)
@@ -91,10 +93,10 @@ func (s *march) addRun(p *point, r *run, x, b float64) bool {
 	high := (*legendre.Series)(w[terms:])
 	share := w.Head().Dot(r.g.Head()) + high.Dot((*legendre.Series)(r.g[terms:]))
 	doubt := terms*high.Top()*r.rough + 100*num.Eps*w[0]*r.g[0]
-	if doubt <= max(s.blur, 10*s.tree.Accuracy)*(p.past+share) {
+	if doubt <= max(s.blur, 10*s.tree.Accuracy)*max(p.past+share, atLeast) {
 		p.past += share
-	} else if s.addRun(p, r.right, x, b) {
-		s.addRun(p, r.left, x, b)
+	} else if s.addRun(p, r.right, x, b, atLeast) {
+		s.addRun(p, r.left, x, b, atLeast)
 	}
 	return true
 }
