@@ -54,7 +54,7 @@ func (s *march) project(points *[terms]point, c *cell, retention func(x float64)
 //
 // A claim of that size no longer ruins once the capital has reached it, so L drops there.
 // It may then be best to hold no stock at that capital, so as not to diffuse back below it.
-// The barrier is so thin that what it forgoes is far below the tolerance.
+// The barriers are so thin that what they forgo is far below the tolerance.
 func (s *search) respectAtoms(c *cell) {
 	atoms, thin := s.tree.Atoms, s.tolerance/30*s.scale
 	i, _ := slices.BinarySearch(atoms, c.lo*(1+1e-12))
@@ -68,11 +68,16 @@ func (s *search) respectAtoms(c *cell) {
 			level *= 1 - 10*s.tolerance // a drop that the last cell has passed over
 		}
 		if s.barrier = s.Surplus.Rate*p.past < level; s.barrier {
-			c.hi = min(c.hi, c.lo+thin)
+			c.hi = min(c.hi, c.lo+max(thin*min(30/float64(len(atoms)), 1), 1e-10*c.lo))
 		}
 	}
+	// A smaller step counts too if the stocks earn less than it, so that a barrier may be due,
+	// and if without one they would spread it over much of the way to the next atom.
+	premium, h := s.Surplus.Premium, s.frontier.best(c.lo, 1/s.scale)
 	for ; s.choice.regime == uncovered && i < len(atoms) && atoms[i] < c.hi; i++ {
-		if s.Surplus.Rate*s.start*s.tree.Masses[i] > 300*s.tolerance*s.Surplus.Premium*s.slope {
+		step, spread := s.Surplus.Rate*s.start*s.tree.Masses[i]/(premium*s.slope), h.variance/(2*premium)
+		spacing := atoms[min(i+1, len(atoms)-1)] - atoms[i]
+		if step > 300*s.tolerance || 3*step*premium > h.drift && step*min(spread, spacing) > 5*s.tolerance*spacing {
 			c.hi = atoms[i]
 		}
 	}
@@ -84,9 +89,6 @@ func (s *search) respectAtoms(c *cell) {
 // The gain without cover rises by a tooth at each atom, so an atom need not be tried before
 // the teeth have made up half of what was lacking at the last.
 func (s *search) briefPause(c *cell, lo, hi float64) float64 {
-	if s.choice.regime == uncovered {
-		return hi
-	}
 	layer, height := s.tooth()
 	atoms, bare := s.tree.Atoms, choice{b: s.whole()}
 	i, _ := slices.BinarySearch(atoms, (lo-3*layer)*(1+1e-12))
@@ -98,6 +100,23 @@ func (s *search) briefPause(c *cell, lo, hi float64) float64 {
 		}
 		rest := s.above[i+1] + lead/2*s.Surplus.Premium*min(c.at(x), c.at(hi))/height
 		i += 1 + sort.Search(len(atoms)-i-1, func(k int) bool { return s.above[i+k+2] <= rest })
+	}
+	return hi
+}
+
+// briefCover returns the first atom between lo and hi just below which it is better to cede
+// a small share, or else hi. Each such stretch gains little, but there is one for every atom.
+func (s *search) briefCover(c *cell, lo, hi float64) float64 {
+	layer, height := s.tooth()
+	atoms := s.tree.Atoms
+	for i, _ := slices.BinarySearch(atoms, lo-layer); i < len(atoms) && atoms[i]+layer < hi; i++ {
+		x := atoms[i]*(1-1e-9) + layer
+		if x <= lo || layer > x/6 || height*s.tree.Masses[i] < 20*s.margin(c, x)*s.Surplus.Premium*c.at(x) {
+			continue
+		}
+		if _, lead := s.challenge(c, x, nil); lead > 0 {
+			return x
+		}
 	}
 	return hi
 }

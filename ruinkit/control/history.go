@@ -57,8 +57,15 @@ func (s *march) remember(c *cell) {
 	r := &run{lo: c.lo, hi: c.hi, least: slices.Min(values[:]), most: slices.Max(values[:])}
 	*r.g.Head() = c.g
 	kept := s.runs[:0]
+	layer, _ := s.tooth()
+	joins := func(left, right *run) bool {
+		if left.lo == 0 && layer > 0 && right.hi > 30*layer {
+			return false // no series follows both a thin layer and what lies above it
+		}
+		return right.hi-left.lo <= reach*(c.hi-right.hi)
+	}
 	for _, r := range append(s.runs, r) {
-		if n := len(kept); n > 0 && r.hi-kept[n-1].lo <= reach*(c.hi-r.hi) {
+		if n := len(kept); n > 0 && joins(kept[n-1], r) {
 			kept[n-1] = join(kept[n-1], r)
 		} else {
 			kept = append(kept, r)

@@ -26,7 +26,7 @@ func (s *search) margin(c *cell, x float64) float64 {
 
 // allowance is the share of the premium that may be forgone at x. What that adds to ψ up
 // to x grows only like the logarithm of x.
-func (s *search) allowance(x float64) float64 { return s.tolerance / 2 * s.length / (x + s.length) }
+func (s *search) allowance(x float64) float64 { return s.tolerance / 4 * s.length / (x + s.length) }
 
 // challenge returns the best rival at x of the present regime, and its lead beyond the
 // margin. The rivals are all the local maxima of the gain, or only the one near a given choice.
@@ -77,7 +77,12 @@ func (s *search) overtaking(c *cell) (x float64, next choice, found bool) {
 		probes = append(slices.Clone(legendre.Gauss.X), 1-1e-9)
 	}
 	for _, z := range probes {
-		hi := s.briefPause(c, lo, c.lo+z*(c.hi-c.lo))
+		hi := c.lo + z*(c.hi-c.lo)
+		if s.choice.regime != uncovered {
+			hi = s.briefPause(c, lo, hi)
+		} else if !s.excess {
+			hi = s.briefCover(c, lo, hi)
+		}
 		if rival, lead := s.challenge(c, hi, nil); lead > 0 {
 			// It is quicker to follow this rival alone, and to see that no other came before it.
 			before, x, next := s.crossing(c, lo, hi, rival, lead, true)
