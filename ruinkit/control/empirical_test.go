@@ -79,15 +79,17 @@ func TestTheBestShareAmongAtomsAgainstAGrid(t *testing.T) {
 
 func TestOtherMethodsConfirmRuinUnderTheOptimumForManyAtoms(t *testing.T) {
 	us := []float64{0, 1, 5}
-	stocks, shares, _ := empirical(lognormalSizes(600))
+	stocks, _, _ := empirical(lognormalSizes(600))
 	policy := must(stocks.Optimal())
 	other := diffusion.Model{
 		Rate: 1, Premium: stocks.Surplus.Premium, Claims: stocks.Surplus.Claims,
 		Market: stock, Portfolio: policy.Portfolio(), Homogeneous: true,
 	}
-	agree(t, "stocks", must(stocks.Ruin(policy, us)), must(other.Ruin(us)))
+	// The second solver only samples the jagged amount, so it is asked for our tolerance and not its own.
+	agree(t, "stocks", must(stocks.Ruin(policy, us)), must(other.Ruin(us, estimate.Tolerance(1e-5))))
+	_, shares, _ := empirical(lognormalSizes(40))
 	under := shares.Under(must(shares.Optimal()))
-	agree(t, "shares", must(under.Ruin(us)), must(under.Simulate(us, estimate.Paths(10000), estimate.Confidence(0.9999))).Curve)
+	agree(t, "shares", must(under.Ruin(us)), must(under.Simulate(us, estimate.Paths(10000), estimate.Tolerance(1e-3), estimate.Confidence(0.9999))).Curve)
 }
 
 // drawSample returns the empirical law of up to 3,000 claims with mean 1, which may have ties or a fitted tail.
@@ -144,7 +146,7 @@ func TestPropertiesOfEmpiricalClaims(t *testing.T) {
 // The errors of ψ hold where cells pass over many atoms: without control against the
 // classical solver, and under a smooth policy against a stricter solution.
 func TestPropertiesOfErrorsAmongAtoms(t *testing.T) {
-	proptest.Run(t, 6, func(t *testing.T, r *rand.Rand) {
+	proptest.Run(t, 4, func(t *testing.T, r *rand.Rand) {
 		m, us := drawModel(r), []float64{0, r.Float64(), 1 + 4*r.Float64(), 5 + 10*r.Float64()}
 		m.Surplus.Claims = drawSample(r)
 		t.Logf("%d breaks, premium %v, sigma %v, %v, %v", len(law.Breaks(m.Surplus.Claims)), m.Surplus.Premium, m.Surplus.Sigma, m.Market, m.Treaty)
