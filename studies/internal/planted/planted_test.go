@@ -34,7 +34,7 @@ var mistakes = []mistake{
 		"1-tour", "Cramér's asymptote"},
 	{"control/portfolio.go", "t := 1 / aversion", "t := 0.99 / aversion",
 		"10-continuous-control", "Check"},
-	{"control/retention.go", "level := (1 + s.Treaty.Loading())", "level := (1.01 + s.Treaty.Loading())",
+	{"control/limit.go", "level := (1 + s.Treaty.Loading())", "level := (1.01 + s.Treaty.Loading())",
 		"10-continuous-control", "Check"},
 	{"cox/tail.go", "next := m.discounted(decay)", "next := m.discounted(m.Interest)",
 		"4-regular-variation", "Theorem 3.2"},
