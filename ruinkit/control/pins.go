@@ -45,6 +45,9 @@ func (s *search) shareAmongAtoms(c *cell, x float64, ch choice) choice {
 			grid = append(grid, p.try(s.freeShare(x, b)))
 		}
 	}
+	if ch.b > 0 && p.best.b < 0.01 && s.affords(0) {
+		grid = append(grid, p.try(choice{regime: pinned}))
+	}
 	slices.SortFunc(grid, func(p, q probe) int { return cmp.Compare(p.b, q.b) })
 	bends := make([]float64, len(grid))
 	for i := 1; i+1 < len(grid); i++ {
@@ -103,7 +106,7 @@ func (p *pinSearch) between(l, r probe, bend float64) {
 		}
 	}
 	top := (l.b + r.b + slope/bend) / 2
-	if top = min(max(top, l.b+(r.b-l.b)/8), r.b-(r.b-l.b)/8); r.b-l.b > 1e-7 && top > 0 {
+	if top = min(max(top, l.b+(r.b-l.b)/8), r.b-(r.b-l.b)/8); r.b-l.b > 1e-7*r.b && top > p.leastShare() {
 		consider(p.freeShare(p.x, top), p.above[p.firstAbove(top)])
 	}
 	for i, end := p.firstAbove(r.b), p.firstAbove(l.b); i < end; i++ {
