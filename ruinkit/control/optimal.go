@@ -118,8 +118,11 @@ func (s *search) try(c *cell) (float64, error) {
 			s.next.b = s.piece.retention(c.hi)
 			s.next = s.moved(s.next, c.hi)
 		}
-		if !s.cedes || round == 6 || miss > 1e3 {
+		if !s.cedes || miss > 1e3 {
 			return miss, s.checkGambles()
+		}
+		if round == 6 { // the regimes keep overtaking each other
+			return max(miss, 30*s.forgone(c)/s.tolerance), s.checkGambles()
 		}
 		x, next, found := s.overtaking(c)
 		sliver := s.sliver(c)

@@ -98,6 +98,15 @@ func (s *search) overtaking(c *cell) (x float64, next choice, found bool) {
 	return 0, next, false
 }
 
+// forgone estimates the share by which the present regime on c raises ψ.
+func (s *search) forgone(c *cell) (share float64) {
+	for _, i := range [...]int{2, 5, terms - 1} {
+		_, lead := s.challenge(c, c.node(i), nil)
+		share = max(share, lead*(c.hi-c.lo)/s.length)
+	}
+	return share
+}
+
 // crossing narrows the range from lo to hi, at whose end the rival has the given lead, to
 // where the present regime is overtaken: by that rival alone, or by any.
 func (s *search) crossing(c *cell, lo, hi float64, rival choice, lead float64, alone bool) (before, after float64, next choice) {
