@@ -57,10 +57,13 @@ func (s *march) project(points *[terms]point, c *cell, retention func(x float64)
 // The barriers are so thin that what they forgo is far below the tolerance.
 func (s *search) respectAtoms(c *cell) {
 	atoms, thin := s.tree.Atoms, s.tolerance/30*s.scale
-	i, _ := slices.BinarySearch(atoms, c.lo*(1+1e-12))
-	if s.barrier = false; len(atoms) > 0 && len(s.frontier.fund) > 0 && s.Surplus.Sigma == 0 {
+	if len(atoms) == 0 {
+		return
+	}
+	x := c.lo * (1 + 1e-12)
+	i, _ := slices.BinarySearch(atoms, x)
+	if len(s.frontier.fund) > 0 && s.Surplus.Sigma == 0 {
 		var p point
-		x := c.lo * (1 + 1e-12)
 		b := s.moved(s.choice, x).b
 		s.setClaims(&p, c, x, b)
 		level := s.income(b) * s.slope

@@ -9,15 +9,16 @@ import (
 )
 
 // overLimit returns a function of the limit b ≤ x that is positive where a lower limit
-// is better: the slope of the gain is λ·F̄(b)·((1 + ξ)·g(x) − g(x − b)).
-func (s *march) overLimit(c *cell, x float64) func(b float64) float64 {
+// is better: the slope of the gain is λ·F̄(b)·((1 + ξ)·g(x) − g(x − b)). It also returns
+// the level (1 + ξ)·g(x).
+func (s *march) overLimit(c *cell, x float64) (func(b float64) float64, float64) {
 	level := (1 + s.Treaty.Loading()) * c.at(x)
 	return func(b float64) float64 {
 		if y := x - b; y < c.lo {
 			return s.cells[s.find(y)].at(y) - level
 		}
 		return c.at(x-b) - level
-	}
+	}, level
 }
 
 func limitBetween(over func(float64) float64, lo, hi float64) float64 {
@@ -30,7 +31,7 @@ func limitBetween(over func(float64) float64, lo, hi float64) float64 {
 
 // nearestLimit walks uphill from the limit b to a local maximum of the gain.
 func (s *march) nearestLimit(c *cell, x, b float64) float64 {
-	over := s.overLimit(c, x)
+	over, _ := s.overLimit(c, x)
 	down := over(b) > 0
 	for step := max(b, 1e-6*x) / 4096; ; step *= 3 {
 		next := min(b+step, x)
@@ -49,8 +50,8 @@ func (s *march) nearestLimit(c *cell, x, b float64) float64 {
 // limits returns the local maxima of the gain under excess of loss. A limit above the
 // capital saves nobody, so only no cover at all competes there.
 func (s *march) limits(c *cell, x float64) []choice {
-	over, found := s.overLimit(c, x), []choice{{b: math.Inf(1)}}
-	b, rising, level := 0.0, true, (1+s.Treaty.Loading())*c.at(x)
+	over, level := s.overLimit(c, x)
+	b, rising, found := 0.0, true, []choice{{b: math.Inf(1)}}
 	visit := func(next float64) {
 		if next <= b {
 			return

@@ -215,7 +215,7 @@ func (s *march) run(st stepper, width float64) error {
 		estimate.ErrTolerance, s.end(), len(s.cells))
 }
 
-// shrinkage is the factor for the width of a rejected cell. If a narrower cell has failed
+// shrinkage is the factor for the width of a rejected cell. If a wider cell has failed
 // before, the solution is not smooth there, and its error falls slowly.
 func shrinkage(miss float64, failed int) float64 {
 	order := float64(legendre.Low)

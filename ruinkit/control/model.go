@@ -7,6 +7,8 @@ import (
 
 	"example.org/ruin/ruinkit/classical"
 	"example.org/ruin/ruinkit/diffusion"
+	"example.org/ruin/ruinkit/estimate"
+	"example.org/ruin/ruinkit/internal/config"
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/mesh"
 	"example.org/ruin/ruinkit/internal/num"
@@ -65,6 +67,16 @@ const (
 	manyMarks = 16    // with more, details of the policy that gain less than the tolerance are left out
 )
 
+// start checks a solver's model, the error of its other arguments and its options, in that order.
+func (m Model) start(arguments error, opts []estimate.Option) (*insurer, config.Settings, error) {
+	s, err := guard.Options(m.tolerance(), opts)
+	if err := guard.First(m.Validate(), arguments, err); err != nil {
+		return nil, s, err
+	}
+	in, err := newInsurer(s.Context, m, tail.OfClaims(m.Surplus.Claims), s.Tolerance)
+	return in, s, err
+}
+
 func newInsurer(ctx context.Context, m Model, f tail.Function, tolerance float64) (*insurer, error) {
 	mean := law.Mean(m.Surplus.Claims)
 	if !(mean > 0) {
@@ -76,12 +88,8 @@ func newInsurer(ctx context.Context, m Model, f tail.Function, tolerance float64
 	}
 	marks := slices.Compact(slices.Sorted(slices.Values(slices.Concat(f.Atoms, f.Breaks))))
 	marks = slices.DeleteFunc(marks, func(y float64) bool { return y <= 0 })
-	above := make([]float64, len(f.Atoms)+1)
-	for i, mass := range slices.Backward(f.Masses) {
-		above[i] = above[i+1] + mass
-	}
 	return &insurer{
-		marks: marks, above: above, rough: len(marks) > manyMarks,
+		marks: marks, above: tail.Above(f.Masses), rough: len(marks) > manyMarks,
 		Model: m, mean: mean, scale: scale, excess: m.reinsures() && m.Treaty != classical.Proportional(m.Treaty.Loading()),
 		price: (1 + m.Treaty.Loading()) * m.Surplus.Rate,
 		tree: &tail.Tree{

@@ -6,7 +6,6 @@ import (
 
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/guard"
-	"example.org/ruin/ruinkit/internal/tail"
 )
 
 const (
@@ -23,11 +22,7 @@ const (
 // be avoided altogether, or no policy is best, it is [estimate.ErrUnsupported] and says which.
 func (m Model) Optimal(opts ...estimate.Option) (policy Policy, err error) {
 	defer guard.Recover(&err)
-	settings, err := guard.Options(m.tolerance(), opts)
-	if err := guard.First(m.Validate(), err); err != nil {
-		return policy, err
-	}
-	in, err := newInsurer(settings.Context, m, tail.OfClaims(m.Surplus.Claims), settings.Tolerance)
+	in, settings, err := m.start(nil, opts)
 	if err != nil {
 		return policy, err
 	}

@@ -10,7 +10,6 @@ import (
 	"example.org/ruin/ruinkit/internal/guard"
 	"example.org/ruin/ruinkit/internal/legendre"
 	"example.org/ruin/ruinkit/internal/mesh"
-	"example.org/ruin/ruinkit/internal/tail"
 )
 
 const (
@@ -28,11 +27,7 @@ const (
 // between claims must be positive.
 func (m Model) Ruin(policy Policy, us []float64, opts ...estimate.Option) (psi estimate.Curve, err error) {
 	defer guard.Recover(&err)
-	s, err := guard.Options(m.tolerance(), opts)
-	if err := guard.First(m.Validate(), guard.Capitals(us), err); err != nil {
-		return psi, err
-	}
-	in, err := newInsurer(s.Context, m, tail.OfClaims(m.Surplus.Claims), s.Tolerance)
+	in, s, err := m.start(guard.Capitals(us), opts)
 	if err != nil {
 		return psi, err
 	}

@@ -7,7 +7,6 @@ import (
 	"example.org/ruin/ruinkit/diffusion"
 	"example.org/ruin/ruinkit/estimate"
 	"example.org/ruin/ruinkit/internal/guard"
-	"example.org/ruin/ruinkit/internal/tail"
 	"example.org/ruin/ruinkit/sim"
 )
 
@@ -27,11 +26,7 @@ func (m Model) Under(policy Policy) Controlled { return Controlled{m, policy} }
 // it is the curve of [Model.SimulateBefore], and its Method says so.
 func (m Model) RuinBefore(policy Policy, horizon float64, us []float64, opts ...estimate.Option) (psi estimate.Curve, err error) {
 	defer guard.Recover(&err)
-	s, err := guard.Options(m.tolerance(), opts)
-	if err := guard.First(m.Validate(), err); err != nil {
-		return psi, err
-	}
-	in, err := newInsurer(s.Context, m, tail.OfClaims(m.Surplus.Claims), s.Tolerance)
+	in, _, err := m.start(nil, opts)
 	if err != nil {
 		return psi, err
 	}

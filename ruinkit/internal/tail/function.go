@@ -42,12 +42,18 @@ func OfClaims(claims law.Law) Function {
 	return f
 }
 
-// Steps returns the function that falls to 0 by the given masses at the rising atoms.
-func Steps(atoms, masses []float64) Function {
-	above := make([]float64, len(atoms)+1)
-	for i := len(atoms) - 1; i >= 0; i-- {
+// Above returns the sum of the masses from each one on, and a last 0.
+func Above(masses []float64) []float64 {
+	above := make([]float64, len(masses)+1)
+	for i := len(masses) - 1; i >= 0; i-- {
 		above[i] = above[i+1] + masses[i]
 	}
+	return above
+}
+
+// Steps returns the function that falls to 0 by the given masses at the rising atoms.
+func Steps(atoms, masses []float64) Function {
+	above := Above(masses)
 	return Function{Atoms: atoms, Masses: masses, Survival: func(y float64) float64 { return above[atomsUpTo(atoms, y)] }}
 }
 
